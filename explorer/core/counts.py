@@ -1,0 +1,35 @@
+"""Iteration counts too large for a float, or even for `str`."""
+
+import math
+
+_LOW_BITS = 32
+
+PackedCount = tuple[int, int, int]
+
+
+def format_count(count: int | float) -> str:
+    """Write a count in full below 10^9, and as `3.2×10^18` from there."""
+    if count < 10**9:
+        return f"{round(count):,}"
+    exponent, fraction = divmod(math.log10(count), 1)
+    mantissa = round(10**fraction, 1)
+    if mantissa >= 10:
+        mantissa, exponent = 1.0, exponent + 1
+    return f"{mantissa:.1f}×10^{int(exponent)}"
+
+
+def pack_count(count: int) -> PackedCount:
+    """Squeeze out the run of zero bits in the middle of a count.
+
+    Under the log rule the length of k grows with the budget, so whole values would make the
+    history's memory quadratic. The k at which that rule grows are nearly all zero bits.
+    """
+    low = count & (2**_LOW_BITS - 1)
+    high = count - low
+    shift = (high & -high).bit_length() - 1 if high else 0
+    return high >> shift, shift, low
+
+
+def unpack_count(packed: PackedCount) -> int:
+    high, shift, low = packed
+    return (high << shift) + low

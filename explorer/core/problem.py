@@ -1,0 +1,107 @@
+"""A problem of discrete optimization via simulation."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from explorer.core.constraints import read_constraints
+from explorer.core.point import Point
+from explorer.core.region import Region
+from explorer.core.variables import VariableSpec, read_variables
+
+
+class Problem:
+    """A noisy simulator and the integer decisions it takes.
+
+    >>> def cost(x, rng):
+    ...     return (x.a - 7) ** 2 + abs(x.b - 3) + rng.normal()
+    >>> problem = Problem(cost, {"a": (0, 40), "b": (1, None)}, ["a + 2b <= 60"], start=(5, 5))
+    >>> problem.start
+    Point(a=5, b=5)
+
+    Args:
+        simulate: `simulate(x, rng)` returns one observation. `x` is a named tuple of ints and
+            `rng` a NumPy Generator, from which it should draw all its random numbers.
+        variables: For each name, inclusive `(lower, upper)` with None for no bound, or a `range`.
+        constraints: Linear constraints, as text or `scipy.optimize.LinearConstraint`.
+        start: A feasible point, in order or by name. By default, a central one.
+        maximize: Whether larger observations are better.
+        truth: The exact mean `truth(x)`, if known. Only pictures and comparisons use it.
+        name: A title for dashboards and reports.
+        description: A sentence or two to go with the title.
+    """
+
+    def __init__(
+        self,
+        simulate: Callable[[Any, np.random.Generator], Any],
+        variables: Mapping[str, VariableSpec],
+        constraints: Any = (),
+        start: Any = None,
+        maximize: bool = False,
+        truth: Callable[[Any], float] | None = None,
+        *,
+        name: str | None = None,
+        description: str = "",
+    ) -> None:
+        _require_signature(simulate, "the simulator", ("x", "rng"))
+        if truth is not None:
+            _require_signature(truth, "truth", ("x",))
+        if not isinstance(maximize, bool | np.bool_):
+            raise TypeError(f"maximize must be True or False, not {maximize!r}")
+        declared = read_variables(variables)
+        self.names = tuple(variable.name for variable in declared)
+        self.region = Region(declared, read_constraints(constraints, self.names), start)
+        self.maximize = bool(maximize)
+        function_name = getattr(simulate, "__name__", "")
+        self.name = str(name or (function_name if function_name.isidentifier() else "simulation"))
+        self.description = str(description)
+        self._simulate, self._truth = simulate, truth
+
+    @property
+    def start(self) -> Point:
+        return self.region.start
+
+    def simulate(self, x: Any, rng: np.random.Generator) -> Any:
+        """Call the simulator once at the feasible point `x`."""
+        x = self.region.point(x)
+        if cause := self.region.violation(x):
+            raise ValueError(f"cannot simulate the infeasible point {tuple(x)}: {cause}")
+        return self._simulate(x, rng)
+
+    @property
+    def truth(self) -> Callable[[Any], float] | None:
+        """The exact mean as a function of a point, or None if it is not known."""
+        return None if self._truth is None else self._true_value
+
+    def _true_value(self, x: Any) -> float:
+        assert self._truth is not None
+        return float(self._truth(self.region.point(x)))
+
+    def starting_at(self, start: Any) -> "Problem":
+        """The same problem from another start."""
+        other = object.__new__(type(self))
+        region = Region(self.region.variables, self.region.constraints, start)
+        vars(other).update(vars(self), region=region)
+        return other
+
+    def __repr__(self) -> str:
+        goal = "maximize" if self.maximize else "minimize"
+        return f"<Problem {self.name!r}: {goal} over {', '.join(self.names)}>"
+
+
+def _require_signature(function: Any, what: str, arguments: tuple[str, ...]) -> None:
+    wanted = f"{what} must be a function with the signature ({', '.join(arguments)})"
+    if not callable(function):
+        raise TypeError(f"{wanted}; got a {type(function).__name__}, which is not callable")
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # Compiled functions may not tell.
+        return
+    try:
+        signature.bind(*arguments)
+    except TypeError:
+        raise TypeError(
+            f"{wanted}, where x holds all the variables; this one takes {signature}"
+        ) from None
