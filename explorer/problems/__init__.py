@@ -1,0 +1,33 @@
+"""Built-in problems, each with its exact objective to judge a search by.
+
+from explorer import problems
+
+problems.docks().truth((63, 11, 22))      # 10.2395...
+problems.bowl(noise=5, correlation=0.5)   # help(problems.bowl) lists the settings
+"""
+
+from explorer.problems.catalog import builder
+
+bowl = builder("bowl")
+valley = builder("valley")
+constrained = builder("constrained")
+multimodal = builder("multimodal")
+unbounded = builder("unbounded")
+inventory = builder("inventory")
+docks = builder("docks")
+singular = builder("singular")
+flow_line = builder("flow_line")
+high_dimensional = builder("high_dimensional")
+
+__all__ = [
+    "bowl",
+    "constrained",
+    "docks",
+    "flow_line",
+    "high_dimensional",
+    "inventory",
+    "multimodal",
+    "singular",
+    "unbounded",
+    "valley",
+]

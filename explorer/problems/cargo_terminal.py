@@ -1,0 +1,144 @@
+"""The paper's dock problem (Section 6.2): four M/M/c queues share a terminal's docks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor, inf
+
+import numpy as np
+import param
+
+from explorer.core.problem import Problem
+from explorer.problems.model import Model, Optimum
+
+CARGO_TYPES = ("pallet", "general", "perishable", "prepacked")
+WARM_UP_MINUTES = 100 * 60.0
+END_MINUTES = 150 * 60.0
+
+
+@dataclass(frozen=True)
+class Queue:
+    """The trucks of one cargo type."""
+
+    arrivals: float  # an hour
+    service: float  # minutes, on average
+
+    @property
+    def load(self) -> float:
+        """The mean number of busy docks."""
+        return self.arrivals * self.service / 60
+
+    @property
+    def fewest_docks(self) -> int:
+        # In decimals, so that a load of exactly 7 is never taken for 6.999... and called stable.
+        return floor(Fraction(str(self.arrivals)) * Fraction(str(self.service)) / 60) + 1
+
+    def delay(self, docks: int) -> float:
+        """The steady-state mean wait in minutes, by Erlang C from the Erlang B recursion."""
+        load = self.load
+        if docks <= load:
+            return inf
+        blocked = 1.0
+        for n in range(1, docks + 1):
+            blocked = load * blocked / (n + load * blocked)
+        waits = docks * blocked / (docks - load * (1 - blocked))
+        return waits * self.service / (docks - load)
+
+
+@dataclass(frozen=True)
+class Terminal:
+    docks: int
+    queues: tuple[Queue, ...]
+
+    def simulate(self, x: Sequence[int], rng: np.random.Generator) -> float:
+        """The mean wait of the trucks that arrive between hours 100 and 150, starting empty.
+
+        Each cargo type reads its own stretch of the stream, whose length does not depend on x.
+        Under common random numbers every plan therefore serves exactly the same trucks.
+        """
+        from explorer.problems.kernels import queue_waits
+
+        waited, trucks = 0.0, 0
+        for queue, docks in zip(self.queues, self._plan(x), strict=True):
+            minutes, count = queue_waits(
+                rng, docks, 60 / queue.arrivals, queue.service, WARM_UP_MINUTES, END_MINUTES
+            )
+            waited += minutes
+            trucks += count
+        return waited / max(trucks, 1)
+
+    def truth(self, x: Sequence[int]) -> float:
+        pairs = zip(self.queues, self._plan(x), strict=True)
+        waited = sum(queue.arrivals * queue.delay(docks) for queue, docks in pairs)
+        return waited / sum(queue.arrivals for queue in self.queues)
+
+    def deal(self, need: Callable[[Queue, int], float]) -> tuple[int, ...]:
+        """From the smallest stable plan, give each spare dock to the queue in most need."""
+        plan = [queue.fewest_docks for queue in self.queues]
+        for _ in range(self.docks - sum(plan)):
+            plan[max(range(len(plan)), key=lambda i: need(self.queues[i], plan[i]))] += 1
+        return tuple(plan[:-1])
+
+    def _plan(self, x: Sequence[int]) -> tuple[int, ...]:
+        plan = (*map(int, x), self.docks - int(sum(x)))
+        if min(plan) < 1:
+            raise ValueError(f"The plan {plan} leaves a cargo type without a dock.")
+        return plan
+
+
+def _arrivals(default: float, cargo: str) -> param.Number:
+    return param.Number(default, bounds=(1, 100), step=0.1, doc=f"Trucks of {cargo} an hour.")
+
+
+def _service(default: float, cargo: str) -> param.Number:
+    doc = f"Mean minutes that a truck of {cargo} holds a dock."
+    return param.Number(default, bounds=(5, 120), step=1, doc=doc)
+
+
+class Docks(Model):
+    title = "Air cargo docks"
+    description = (
+        "Share a terminal's docks among four cargo types to minimise the trucks' mean wait in "
+        "minutes. Pallet bulk gets x1, general bulk x2, perishables x3 and prepacked the rest."
+    )
+    docks = param.Integer(111, bounds=(4, 300), softbounds=(101, 140), doc="Docks in all.")
+    pallet_arrivals = _arrivals(52.8, "pallet bulk")
+    general_arrivals = _arrivals(11.7, "general bulk")
+    perishable_arrivals = _arrivals(13.0, "perishable cargo")
+    prepacked_arrivals = _arrivals(22.5, "prepacked cargo")
+    pallet_service = _service(67.0, "pallet bulk")
+    general_service = _service(46.0, "general bulk")
+    perishable_service = _service(92.0, "perishable cargo")
+    prepacked_service = _service(34.0, "prepacked cargo")
+
+    def problem(self) -> Problem:
+        terminal = self.terminal()
+        fewest = [queue.fewest_docks for queue in terminal.queues]
+        spare = self.docks - sum(fewest)
+        return self._build(
+            terminal.simulate,
+            {f"x{i + 1}": (least, least + spare) for i, least in enumerate(fewest[:-1])},
+            constraints=[f"x1 + x2 + x3 <= {self.docks - fewest[-1]}"],
+            start=terminal.deal(lambda queue, docks: queue.load / docks),
+            truth=terminal.truth,
+        )
+
+    def optimum(self) -> Optimum:
+        # A queue's delay is convex in its docks, so dealing by marginal gain is exact.
+        terminal = self.terminal()
+        best = terminal.deal(lambda q, docks: q.arrivals * (q.delay(docks) - q.delay(docks + 1)))
+        return Optimum(terminal.truth(best), best)
+
+    def terminal(self) -> Terminal:
+        queues = tuple(
+            Queue(float(getattr(self, f"{t}_arrivals")), float(getattr(self, f"{t}_service")))
+            for t in CARGO_TYPES
+        )
+        fewest = [queue.fewest_docks for queue in queues]
+        if self.docks < sum(fewest):
+            needs = ", ".join(f"{n} {t}" for n, t in zip(fewest, CARGO_TYPES, strict=True))
+            raise ValueError(
+                f"{self.docks} docks are too few: stable queues need {sum(fewest)} ({needs}). "
+                "Add docks, or lower an arrival rate or a service time."
+            )
+        return Terminal(int(self.docks), queues)

@@ -1,0 +1,52 @@
+"""What every built-in model offers: bounded settings, a problem and its optimum."""
+
+from typing import Any, ClassVar, NamedTuple
+
+import param
+
+from explorer.core.problem import Problem
+
+
+class Optimum(NamedTuple):
+    """The best true value, in the problem's own sign, and one point that has it."""
+
+    value: float
+    x: tuple[int, ...]
+
+
+class Model(param.Parameterized):
+    """A family of problems. Its params are its settings: scalar, bounded and documented."""
+
+    title: ClassVar[str]
+    description: ClassVar[str]
+
+    def __init__(self, **settings: Any) -> None:
+        known = self.setting_names()
+        for key in settings:
+            if key not in known:
+                raise TypeError(
+                    f"{self.title} has no setting {key!r}; its settings are {', '.join(known)}."
+                )
+        super().__init__(**settings)
+
+    @classmethod
+    def setting_names(cls) -> list[str]:
+        return [key for key in cls.param if key != "name"]
+
+    def problem(self) -> Problem:
+        """The problem at today's settings; changing them later leaves it as it is."""
+        raise NotImplementedError
+
+    def optimum(self) -> Optimum | None:
+        """The global optimum, or None where it is neither known nor quick to compute."""
+        return None
+
+    def _build(self, simulate: Any, variables: dict[str, Any], **statement: Any) -> Problem:
+        # Changed settings go into the name, so that a saved run says which problem it was.
+        changed = ", ".join(
+            f"{key}={getattr(self, key):.12g}"
+            for key in self.setting_names()
+            if getattr(self, key) != type(self).param[key].default
+        )
+        name = f"{self.title} ({changed})" if changed else self.title
+        return Problem(simulate, variables, name=name, description=self.description, **statement)
