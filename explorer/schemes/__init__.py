@@ -1,0 +1,1 @@
+"""The exchangeable parts of the generic algorithm, and the presets that combine them."""

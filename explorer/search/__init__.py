@@ -1,0 +1,1 @@
+"""The generic algorithm and what drives it: streams, workers, saved runs and results."""

@@ -1,0 +1,102 @@
+"""An algorithm is one scheme of each kind."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import param
+
+from explorer.schemes.allocation import EqualAllocation
+from explorer.schemes.base import (
+    Allocation,
+    Estimation,
+    SampleSize,
+    Sampling,
+    Scheme,
+    Selection,
+    Stopping,
+)
+from explorer.schemes.estimation import RayBoundary
+from explorer.schemes.sample_size import LinearRule
+from explorer.schemes.sampling import MostPromisingArea
+
+KINDS: dict[str, type[Scheme]] = {
+    "sampling": Sampling,
+    "estimation": Estimation,
+    "allocation": Allocation,
+    "sample_size": SampleSize,
+    "stopping": Stopping,
+    "selection": Selection,
+}
+
+
+class Algorithm(param.Parameterized):
+    """A combination of schemes for the generic algorithm.
+
+    >>> from explorer import algorithms
+    >>> mine = algorithms.Algorithm(sampling=algorithms.MostPromisingArea(m=10), name="mine")
+    >>> mine.sampling.m
+    10
+
+    A part left out is that of revised COMPASS, but with a linearly growing sample size. A search
+    reads the schemes afresh in each iteration, so a change applies from the next one.
+    """
+
+    name = param.String("custom", doc="The label in legends and tables.")
+    sampling = param.ClassSelector(class_=Sampling, default=MostPromisingArea())
+    estimation = param.ClassSelector(class_=Estimation, default=RayBoundary())
+    allocation = param.ClassSelector(class_=Allocation, default=EqualAllocation())
+    sample_size = param.ClassSelector(class_=SampleSize, default=LinearRule())
+    stopping = param.ClassSelector(class_=Stopping, default=None)
+    selection = param.ClassSelector(class_=Selection, default=None)
+
+    def __init__(self, **parts: Any) -> None:
+        for kind, part in parts.items():
+            if kind not in (*KINDS, "name"):
+                raise TypeError(f"an Algorithm has no part {kind!r}; it has {', '.join(KINDS)}")
+            if isinstance(part, type):
+                raise TypeError(f"{kind} needs an instance: write {part.__name__}()")
+        custom = (part for part in parts.values() if isinstance(part, Scheme))
+        names = [type(part).__name__ for part in custom if part.key().startswith("custom:")]
+        parts.setdefault("name", " + ".join(names) or "custom")
+        super().__init__(**parts)
+
+    def schemes(self) -> dict[str, Any]:
+        """Its schemes by kind, without the optional ones that it lacks."""
+        return {kind: scheme for kind in KINDS if (scheme := getattr(self, kind)) is not None}
+
+    def copy(self, **parts: Any) -> "Algorithm":
+        """An independent copy, with these parts or this name in place of its own."""
+        own = {kind: scheme.copy() for kind, scheme in self.schemes().items()}
+        return Algorithm(**{"name": self.name, **own, **parts})
+
+    def planned_for(self, budget: int) -> "Algorithm":
+        """A copy in which every scheme with an unset `budget` parameter has this one."""
+        planned = self.copy()
+        for scheme in planned.schemes().values():
+            if "budget" in scheme.param and scheme.budget is None:
+                scheme.budget = budget
+        return planned
+
+    def settings(self) -> dict[str, Any]:
+        """Its name, schemes and parameter values, ready for JSON."""
+        return {"name": self.name} | {kind: s.settings() for kind, s in self.schemes().items()}
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any]) -> "Algorithm":
+        """Rebuild an algorithm from schemes already defined in this process."""
+        parts = {}
+        for kind, base in KINDS.items():
+            if kind in settings:
+                key = settings[kind]["scheme"]
+                scheme = Scheme.known.get(key)
+                if scheme is None or scheme is base or not issubclass(scheme, base):
+                    raise ValueError(
+                        f"the {kind} scheme {key!r} is not known here; if it is your own, "
+                        "define its class first"
+                    )
+                parts[kind] = scheme(**settings[kind]["params"])
+        return cls(name=settings.get("name", "custom"), **parts)
+
+    def __repr__(self) -> str:
+        parts = "".join(f"    {kind}={scheme!r},\n" for kind, scheme in self.schemes().items())
+        return f"Algorithm(\n    name={self.name!r},\n{parts})"

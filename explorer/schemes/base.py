@@ -1,0 +1,165 @@
+"""The kinds of scheme. A new one subclasses one of these and writes its one method."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import param
+
+from explorer.core.area import Area
+from explorer.core.point import Point
+from explorer.core.step import Cloud
+from explorer.schemes.state import State
+
+_SCALARS = (bool, int, float, str, type(None))
+
+
+class Scheme(param.Parameterized):
+    """A part of an algorithm. Sliders, links and saved runs follow from its params.
+
+    A scheme keeps nothing on `self` between iterations; that goes in `state.memory`.
+    """
+
+    #: Every scheme class defined in this process, by `key()`. Links and saved runs name schemes
+    #: from here, and never import one.
+    known: ClassVar[dict[str, type["Scheme"]]] = {}
+
+    #: The clauses of the paper's conditions, such as "2.2", that hold by construction. Only the
+    #: class that states them is trusted: a subclass may have changed anything.
+    guarantees: ClassVar[frozenset[str]] = frozenset()
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        Scheme.known[cls.key()] = cls
+
+    def __init__(self, **params: Any) -> None:
+        own = [name for name in type(self).param if name != "name"]
+        if unknown := set(params) - {*own, "name"}:
+            raise TypeError(
+                f"{type(self).__name__} has no parameter {min(unknown)!r}; "
+                f"it has {', '.join(own) or 'none'}"
+            )
+        super().__init__(**params)
+
+    @classmethod
+    def key(cls) -> str:
+        is_built_in = cls.__module__.startswith("explorer.")
+        return cls.__name__ if is_built_in else f"custom:{cls.__name__}"
+
+    def settings(self) -> dict[str, Any]:
+        """The scheme's key and its plain parameter values, ready for JSON."""
+        values = ((name, getattr(self, name)) for name in self.param if name != "name")
+        plain = {}
+        for name, value in values:
+            value = value.item() if getattr(value, "ndim", None) == 0 else value
+            if isinstance(value, _SCALARS):
+                plain[name] = value
+        return {"scheme": self.key(), "params": plain}
+
+    def copy(self) -> Any:
+        """An equal scheme whose params change on their own."""
+        values = self.param.values()
+        settable = (name for name in values if name != "name" and not self.param[name].readonly)
+        return type(self)(**{name: values[name] for name in settable})
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value!r}" for name, value in self.settings()["params"].items())
+        return f"{type(self).__name__}({values})"
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Sampled points, with what the map should show of where they came from.
+
+    `exhausted` promises that every later iteration draws these same points for as long as
+    the archive and the sample best stay as they are. It lets the loop jump over idle iterations.
+    """
+
+    points: Iterable[Any]
+    area: Area | None = None
+    cloud: Cloud | None = None
+    exhausted: bool = False
+    note: str = ""
+
+
+class Sampling(Scheme):
+    """Step 1: which points to look at next."""
+
+    def sample(self, state: State) -> Iterable[Any] | Draw:
+        """The points of S_k, in the user's units. Repeats and infeasible points are dropped."""
+        raise NotImplementedError(f"{type(self).__name__} needs a method sample(self, state)")
+
+
+class Estimation(Scheme):
+    """Step 2: which sampled points compete in this iteration."""
+
+    #: Whether `choose` ignores k and the random stream, so that idle iterations can be skipped.
+    steady: ClassVar[bool] = False
+
+    def choose(self, state: State) -> Iterable[Any]:
+        """The points of E_k."""
+        raise NotImplementedError(f"{type(self).__name__} needs a method choose(self, state)")
+
+
+class Allocation(Scheme):
+    """Step 2: how many more observations each point of E_k gets."""
+
+    #: Whether `allocate` depends on k only through `floor`, and not on the random stream.
+    steady: ClassVar[bool] = False
+
+    def allocate(self, state: State, points: list[Point], floor: int) -> Mapping[Point, int]:
+        """a_k(x) for the `points` of E_k; each should end with at least `floor` observations."""
+        raise NotImplementedError(
+            f"{type(self).__name__} needs a method allocate(self, state, points, floor)"
+        )
+
+
+class SampleSize(Scheme):
+    """Step 2: the least N_k(x) in iteration k. It must never fall as k grows."""
+
+    def size(self, k: int) -> int:
+        raise NotImplementedError(f"{type(self).__name__} needs a method size(self, k)")
+
+    def next_increase(self, k: int) -> int | None:
+        """The first iteration after `k` with a larger size, or None if there is none in sight."""
+        size = self.size(k)
+        low, stride = k, max(1, k >> 4)
+        for doublings in itertools.count():
+            if self.size(low + stride) > size:
+                break
+            if doublings > 64:
+                return None
+            low, stride = low + stride, 2 * stride
+        high = low + stride
+        if (fine := high.bit_length() - 56) > 0:
+            # A rule computed in floats sees only the top bits of k. Bisecting on those alone
+            # saves one evaluation for each of the thousands of others.
+            top = self._first_above(size, low >> fine, (high >> fine) + 1, fine)
+            low, high = (top - 1) << fine, top << fine
+            if self.size(low + 1) > size:
+                return low + 1
+            if self.size(high - 1) <= size:
+                return high
+        return self._first_above(size, low, high, 0)
+
+    def _first_above(self, size: int, low: int, high: int, shift: int) -> int:
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.size(middle << shift) > size else (middle, high)
+        return high
+
+
+class Stopping(Scheme):
+    """After Step 3: whether the search has done enough."""
+
+    def verdict(self, state: State) -> str | None:
+        """Why to stop, or None. Here `state` includes the iteration that has just ended."""
+        raise NotImplementedError(f"{type(self).__name__} needs a method verdict(self, state)")
+
+
+class Selection(Scheme):
+    """When the search ends: which point to report, if not simply the sample best."""
+
+    def select(self, state: State) -> Point:
+        raise NotImplementedError(f"{type(self).__name__} needs a method select(self, state)")

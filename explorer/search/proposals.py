@@ -1,0 +1,58 @@
+"""Ask each scheme for its part, and name the scheme if the answer cannot be used.
+
+A design that merely breaks the paper's conditions passes through: `check` reports on those.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from explorer.core.point import Point
+from explorer.core.variables import whole_number
+from explorer.schemes.base import Allocation, Draw, Estimation, SampleSize, Sampling
+from explorer.schemes.state import State
+
+
+def draw(scheme: Sampling, state: State) -> Draw:
+    drawn = scheme.sample(state)
+    if not isinstance(drawn, Draw):
+        drawn = Draw(drawn)
+    points = sorted(_points(drawn.points, f"{type(scheme).__name__}.sample", state))
+    return replace(drawn, points=[x for x in points if x in state.archive or x in state.region])
+
+
+def estimation_set(scheme: Estimation, state: State) -> frozenset[Point]:
+    source = f"{type(scheme).__name__}.choose"
+    points = _points(scheme.choose(state), source, state)
+    for x in points - state.sampled:
+        if x not in state.archive and (cause := state.region.violation(x)):
+            raise ValueError(f"{source} returned the infeasible point {tuple(x)}: {cause}")
+    return points
+
+
+def floor(rule: SampleSize, k: int) -> int:
+    return whole_number(rule.size(k), f"the result of {type(rule).__name__}.size")
+
+
+def allocation(
+    scheme: Allocation, state: State, estimation_set: frozenset[Point], floor: int
+) -> dict[Point, int]:
+    source = f"{type(scheme).__name__}.allocate"
+    points = sorted(estimation_set)
+    counts = scheme.allocate(state, list(points), floor)
+    if not isinstance(counts, Mapping):
+        raise TypeError(f"{source} must return a dict from points to counts, not {counts!r}")
+    if outside := set(counts) - estimation_set:
+        raise ValueError(f"{source} gave observations to {min(outside)}, which is not in E_k")
+    whole = {x: whole_number(counts.get(x, 0), f"a count from {source}") for x in points}
+    if min(whole.values(), default=0) < 0:
+        raise ValueError(
+            f"{source} returned a negative count for {min(whole, key=whole.__getitem__)}"
+        )
+    return {x: count for x, count in whole.items() if count}
+
+
+def _points(points: object, source: str, state: State) -> frozenset[Point]:
+    if not isinstance(points, Iterable):
+        raise TypeError(f"{source} must return points, not {points!r}")
+    what = f"a point from {source}"
+    return frozenset(state.region.point(x, what) for x in points)
