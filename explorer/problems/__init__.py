@@ -7,6 +7,7 @@ problems.bowl(noise=5, correlation=0.5)   # help(problems.bowl) lists the settin
 """
 
 from explorer.problems.catalog import builder
+from explorer.problems.simopt_adapter import from_simopt
 
 bowl = builder("bowl")
 valley = builder("valley")
@@ -24,6 +25,7 @@ __all__ = [
     "constrained",
     "docks",
     "flow_line",
+    "from_simopt",
     "high_dimensional",
     "inventory",
     "multimodal",

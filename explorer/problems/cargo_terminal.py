@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import floor, inf
 
 import numpy as np
@@ -56,16 +57,9 @@ class Terminal:
         Each cargo type reads its own stretch of the stream, whose length does not depend on x.
         Under common random numbers every plan therefore serves exactly the same trucks.
         """
-        from explorer.problems.kernels import queue_waits
+        from explorer.problems.kernels import mean_wait
 
-        waited, trucks = 0.0, 0
-        for queue, docks in zip(self.queues, self._plan(x), strict=True):
-            minutes, count = queue_waits(
-                rng, docks, 60 / queue.arrivals, queue.service, WARM_UP_MINUTES, END_MINUTES
-            )
-            waited += minutes
-            trucks += count
-        return waited / max(trucks, 1)
+        return mean_wait(rng, self._plan(x), *self._mean_times, WARM_UP_MINUTES, END_MINUTES)
 
     def truth(self, x: Sequence[int]) -> float:
         pairs = zip(self.queues, self._plan(x), strict=True)
@@ -78,6 +72,11 @@ class Terminal:
         for _ in range(self.docks - sum(plan)):
             plan[max(range(len(plan)), key=lambda i: need(self.queues[i], plan[i]))] += 1
         return tuple(plan[:-1])
+
+    @cached_property
+    def _mean_times(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """Each queue's minutes between arrivals, and each queue's minutes of service."""
+        return tuple(60 / q.arrivals for q in self.queues), tuple(q.service for q in self.queues)
 
     def _plan(self, x: Sequence[int]) -> tuple[int, ...]:
         plan = (*map(int, x), self.docks - int(sum(x)))

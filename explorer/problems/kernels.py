@@ -6,6 +6,9 @@ from typing import Any
 import numba
 import numpy as np
 
+TICKS = 2.0**32  # in a minute
+MOST_LEVELS = 9  # of the tree of docks, which holds 512
+
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     try:
@@ -15,22 +18,60 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @_compiled
+def mean_wait(
+    rng: np.random.Generator,
+    plan: tuple[int, ...],
+    gaps: tuple[float, ...],
+    services: tuple[float, ...],
+    warm_up: float,
+    end: float,
+) -> float:
+    """The mean wait over several queues. One call, since handing Numba a generator is slow."""
+    waited, trucks = 0.0, 0
+    for i in range(len(plan)):
+        minutes, count = queue_waits(rng, plan[i], gaps[i], services[i], warm_up, end)
+        waited += minutes
+        trucks += count
+    return waited / max(trucks, 1)
+
+
+@_compiled
 def queue_waits(
     rng: np.random.Generator, docks: int, gap: float, service: float, warm_up: float, end: float
 ) -> tuple[float, int]:
-    """Total wait and number of the trucks that join one M/M/c queue from warm_up to end."""
-    free = np.zeros(docks + 1)
-    free[docks] = np.inf
-    now, waited, trucks = 0.0, 0.0, 0
+    """Total wait and number of the trucks that join one M/M/c queue from warm_up to end.
+
+    A tournament tree finds the dock that is free first. Each entry packs a time in ticks above
+    the dock's number, so a match is one integer `min`: unlike a heap, it has no branch to
+    mispredict.
+    """
+    levels = 1
+    while 1 << levels < docks:
+        levels += 1
+    leaves = 1 << levels
+    tree = np.full(2 * leaves, 1 << 62)
+    tree[leaves : leaves + docks] = np.arange(docks)
+    for parent in range(leaves - 1, 0, -1):
+        tree[parent] = min(tree[2 * parent], tree[2 * parent + 1])
+
+    gap, service = gap * TICKS, service * TICKS
+    first_counted, last = int(warm_up * TICKS), int(end * TICKS)
+    winner, now, waited, trucks = tree[1], 0, 0, 0
+    one = np.uint64(1)  # Unsigned indices spare Numba its check for negative ones.
     while True:
-        now += gap * rng.standard_exponential()
-        if now >= end:
-            return waited, trucks
-        begins = max(now, free[0])
-        leaves = begins + service * rng.standard_exponential()
-        for i in range(docks):
-            free[i] = min(free[i + 1], max(free[i], leaves))
-        if now >= warm_up:
+        now += int(gap * rng.standard_exponential())
+        if now >= last:
+            return waited / TICKS, trucks
+        dock, begins = winner & (leaves - 1), max(now, winner >> levels)
+        winner = (begins + int(service * rng.standard_exponential())) << levels | dock
+        node = np.uint64(leaves + dock)
+        for level in range(MOST_LEVELS):  # A fixed count lets the compiler unroll the loop.
+            if level == levels:
+                break
+            tree[node] = winner
+            winner = min(winner, tree[node ^ one])
+            node >>= one
+        if now >= first_counted:
             waited += begins - now
             trucks += 1
 

@@ -22,11 +22,13 @@ class Model(param.Parameterized):
 
     def __init__(self, **settings: Any) -> None:
         known = self.setting_names()
-        for key in settings:
+        for key, value in settings.items():
             if key not in known:
                 raise TypeError(
                     f"{self.title} has no setting {key!r}; its settings are {', '.join(known)}."
                 )
+            if callable(value):  # param would take it for a source of ever-changing values.
+                raise ValueError(f"The setting {key} must be a number, not a function.")
         super().__init__(**settings)
 
     @classmethod
