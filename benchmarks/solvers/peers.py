@@ -1,0 +1,166 @@
+"""The other solvers. Each takes a task and its replications a point, and returns a point."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.solvers.families import Point
+from benchmarks.solvers.task import BudgetSpent, Task
+
+# Repeated proposals cost no calls, so a converged peer needs another reason to stop.
+PROPOSALS_PER_PAID_POINT = 1.5
+
+
+def tpe(task: Task, replications: int) -> Point:
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    space: dict[str, Any] = {
+        f"x{i}": optuna.distributions.IntDistribution(int(low), int(high))
+        for i, (low, high) in enumerate(zip(task.lower, task.upper, strict=True))
+    }
+    sampler = optuna.samplers.TPESampler(seed=task.seed, multivariate=True)
+    study = optuna.create_study(sampler=sampler)
+    study.enqueue_trial(dict(zip(space, task.start, strict=True)))
+    common, means = task.fresh(replications), {}
+    for _ in range(int(PROPOSALS_PER_PAID_POINT * task.search_budget / replications)):
+        trial = study.ask(space)
+        x = task.repair([trial.params[name] for name in space])
+        means[x] = task.mean(x, common)
+        study.tell(trial, means[x])
+        if task.calls >= task.search_budget:
+            break
+    return task.run_off(sorted(means, key=means.__getitem__))
+
+
+def cmawm(task: Task, replications: int) -> Point:
+    """Ranks only count within a generation, so each generation shares new random numbers."""
+    from cmaes import CMAwM
+
+    widths = task.upper - task.lower
+    rng = np.random.default_rng(task.seed)
+
+    def launch(mean: np.ndarray, population: int | None) -> Any:
+        return CMAwM(
+            mean=mean,
+            sigma=widths.max() / 5,
+            cov=np.diag((widths / widths.max()) ** 2),
+            bounds=np.column_stack([task.lower, task.upper]).astype(float),
+            steps=np.ones(len(widths)),
+            population_size=population,
+            seed=int(rng.integers(2**31)),
+        )
+
+    optimizer = launch(np.array(task.start, dtype=float), None)
+    centres, converged, means = [np.array(task.start, dtype=float)], [], {}
+    while task.calls + optimizer.population_size * replications <= task.search_budget:
+        common, told = task.fresh(replications), []
+        for _ in range(optimizer.population_size):
+            proposal, raw = optimizer.ask()
+            x = task.repair(proposal)
+            means[x] = task.mean(x, common)
+            told.append((raw, means[x]))
+        optimizer.tell(told)
+        centres.append(optimizer.mean.copy())
+        if optimizer.should_stop():  # IPOP: start again elsewhere with twice the population.
+            converged.append(centres[-1])
+            optimizer = launch(rng.uniform(task.lower, task.upper), 2 * optimizer.population_size)
+    # Under noise the distribution's centre is a better answer than any one sample.
+    averaged = [np.mean(centres[-n:], axis=0) for n in (1, 5, len(centres) // 4 + 1)]
+    leaders = [task.repair(centre) for centre in averaged + converged]
+    return task.run_off(leaders + sorted(means, key=means.__getitem__))
+
+
+def ngopt(task: Task, replications: int, framing: str) -> Point:
+    """NGOpt picks its algorithm by how the problem is framed, so the pilot tries three ways.
+
+    "integer" and "rounded" declare integer or real variables, on fixed random numbers. "noisy"
+    declares real variables and noise, and draws new random numbers for every proposal.
+    """
+    import nevergrad as ng
+
+    noisy = framing == "noisy"
+    space = ng.p.Array(init=np.array(task.start, dtype=float))
+    space.set_mutation(sigma=np.maximum((task.upper - task.lower) / 6, 1))
+    space.set_bounds(task.lower - 0.499, task.upper + 0.499)
+    if framing == "integer":
+        space.set_integer_casting()
+    space.random_state = np.random.RandomState(task.seed)
+    space.function.deterministic = not noisy
+    np.random.seed(task.seed)  # Some of the optimisers that NGOpt picks use the global state.
+    proposals = task.search_budget // replications
+    common, means = task.fresh(replications), {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        optimizer = ng.optimizers.NGOpt(space, budget=proposals)
+        means[task.start] = task.mean(task.start, common)
+        for _ in range(int(PROPOSALS_PER_PAID_POINT * proposals)):
+            candidate = optimizer.ask()
+            x = task.repair(candidate.value)
+            means[x] = task.mean(x, task.fresh(replications) if noisy else common)
+            optimizer.tell(candidate, means[x])
+            if task.calls >= task.search_budget:
+                break
+        recommended = task.repair(optimizer.provide_recommendation().value)
+    return task.run_off([recommended, *sorted(means, key=means.__getitem__)])
+
+
+def rspline(task: Task, replications: int) -> Point:
+    """R-SPLINE raises its own sample size from `replications`, and so needs no run-off."""
+    from pymoso.chnbase import Oracle
+    from pymoso.prng.mrg32k3a import MRG32k3a
+    from pymoso.solvers.rspline import RSPLINE
+
+    class Metered(Oracle):
+        num_obj, dim = 1, len(task.start)
+        common: range | None = None
+        leader = task.start
+
+        def hit(self, x: Point, m: int) -> tuple[bool, tuple[float, ...], tuple[float, ...]]:
+            if not task.feasible(x):
+                return False, (), ()
+            self.common = self.common or task.fresh(m)
+            return True, (task.mean(x, self.common),), (0.0,)  # It never reads the error.
+
+        def crn_advance(self) -> None:
+            self.common, self.leader = None, leader()
+
+    def leader() -> Point:
+        return min(solver.gbar, key=solver.gbar.__getitem__, default=oracle.leader)
+
+    seeds = np.random.default_rng(task.seed).integers(1, 2**31, (2, 6)).tolist()
+    oracle = Metered(MRG32k3a(tuple(seeds[0])))
+    solver = RSPLINE(oracle, x0=task.start, sprn=MRG32k3a(tuple(seeds[1])), mconst=replications)
+    # PyMOSO checks its budget only between iterations, and wraps what an oracle raises.
+    with suppress(BudgetSpent):
+        try:
+            solver.solve(task.budget)
+        except RuntimeError as error:
+            raise (error.__cause__ or error) from None
+    return leader()
+
+
+class Peer(NamedTuple):
+    """A setting is the replications a point, then any further argument after a dash."""
+
+    solver: Callable[..., Point]
+    chosen: tuple[str, str]  # The pilot's winners up to FEW_VARIABLES, and above.
+    piloted: tuple[str, ...]
+
+    def solve(self, task: Task, setting: str = "") -> Point:
+        setting = setting or self.chosen[len(task.problem.names) > FEW_VARIABLES]
+        replications, *rest = setting.split("-")
+        return task.full(self.solver(task, int(replications), *rest))
+
+
+FEW_VARIABLES = 6
+_FRAMINGS = tuple(f"{n}-{way}" for way in ("integer", "rounded", "noisy") for n in (2, 5, 12))
+PEERS = {
+    "tpe": Peer(tpe, ("5", "5"), ("3", "6", "12")),
+    "cmawm": Peer(cmawm, ("4", "1"), ("1", "2", "4", "8")),
+    "ngopt": Peer(ngopt, ("5-rounded", "2-rounded"), _FRAMINGS),
+    "rspline": Peer(rspline, ("2", "2"), ("1", "2", "4", "8", "16")),
+}

@@ -1,0 +1,64 @@
+"""The benchmark's problems, budgets and seeds."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.solvers import families
+from benchmarks.solvers.families import Instance
+from explorer.problems.catalog import CATALOG
+
+
+class Suite(NamedTuple):
+    instance_seed: int
+    first_seed: int
+    runs: int
+
+    def seeds(self, runs: int | None = None) -> range:
+        return range(self.first_seed, self.first_seed + (runs or self.runs))
+
+
+# Algorithms are tuned on "develop" alone. "report" shares neither its instances nor its seeds.
+SUITES = {"develop": Suite(1, 0, 5), "report": Suite(2, 10_000, 20)}
+
+# Noise is independent between points unless the name says "shared" (correlation 0.9, or
+# randomness inside the model that common random numbers cancel only in part).
+GENERATED: dict[str, Callable[[np.random.Generator], Instance]] = {
+    "rotated-2": partial(families.rotated, 2),
+    "rotated-5-shared": partial(families.rotated, 5, correlation=0.9),
+    "rotated-10-shared": partial(families.rotated, 10, shifted=True),
+    "rotated-20": partial(families.rotated, 20),
+    "kinked-4": partial(families.kinked, 4),
+    "kinked-8-shared": partial(families.kinked, 8, correlation=0.9, worst=True),
+    "wells-2": partial(families.wells, 2),
+    "wells-4-shared": partial(families.wells, 4, correlation=0.9),
+    "ripples-3": partial(families.ripples, 3),
+    "scales-5": partial(families.scales, 5),
+    "capacity-6": partial(families.capacity, 6),
+    "equality-8-shared": partial(families.capacity, 8, correlation=0.9, exact=True),
+    "newsvendor-12-shared": partial(families.newsvendor, 12),
+}
+STANDARD = ("docks", "multimodal", "singular", "high_dimensional", "inventory", "flow_line")
+PROBLEMS = (*GENERATED, *STANDARD)
+
+
+def budget(name: str) -> int:
+    return 1000 if name in ("rotated-2", "kinked-4", "wells-2", "inventory") else 2000
+
+
+@cache
+def instance(name: str, instance_seed: int) -> Instance:
+    """A problem of the benchmark. The standard ones are the same for every seed."""
+    if name in GENERATED:
+        return GENERATED[name](np.random.default_rng([instance_seed, zlib.crc32(name.encode())]))
+    model = CATALOG[name]()
+    optimum = model.optimum()
+    assert optimum is not None
+    return Instance(model.problem(), optimum.x, _first_basin if name == "multimodal" else None)
+
+
+def _first_basin(x: Sequence[int]) -> bool:
+    return all(0 < value < 20 for value in x)
