@@ -1,6 +1,7 @@
 """Iteration counts too large for a float, or even for `str`."""
 
 import math
+from collections.abc import Callable
 
 _LOW_BITS = 32
 
@@ -33,3 +34,31 @@ def pack_count(count: int) -> PackedCount:
 def unpack_count(packed: PackedCount) -> int:
     high, shift, low = packed
     return (high << shift) + low
+
+
+def first_increase(rule: Callable[[int], int], k: int) -> int | None:
+    """The least count above `k` at which a non-decreasing rule grows; None if none is in sight."""
+    value = rule(k)
+
+    def first_above(low: int, high: int, shift: int) -> int:
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if rule(middle << shift) > value else (middle, high)
+        return high
+
+    low, stride = k, max(1, k >> 4)
+    while rule(low + stride) <= value:
+        if stride > k << 64:
+            return None
+        low, stride = low + stride, 2 * stride
+    high = low + stride
+    if (fine := high.bit_length() - 56) > 0:
+        # A rule computed in floats sees only the top bits of a count. Bisecting on those alone
+        # saves one evaluation for each of the thousands of others.
+        top = first_above(low >> fine, (high >> fine) + 1, fine)
+        low, high = (top - 1) << fine, top << fine
+        if rule(low + 1) > value:
+            return low + 1
+        if rule(high - 1) <= value:
+            return high
+    return first_above(low, high, 0)

@@ -1,6 +1,6 @@
 """The kinds of scheme. A new one subclasses one of these and writes its one method."""
 
-import itertools
+import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import param
 
 from explorer.core.area import Area
+from explorer.core.counts import first_increase
 from explorer.core.point import Point
 from explorer.core.step import Cloud
 from explorer.schemes.state import State
@@ -29,9 +30,15 @@ class Scheme(param.Parameterized):
     #: class that states them is trusted: a subclass may have changed anything.
     guarantees: ClassVar[frozenset[str]] = frozenset()
 
+    #: Whether an estimation scheme or allocation rule ignores k and the random stream. Only then
+    #: can the loop jump over idle iterations instead of running each.
+    steady: ClassVar[bool] = False
+
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         Scheme.known[cls.key()] = cls
+        if "steady" not in vars(cls) and any(map(inspect.isfunction, vars(cls).values())):
+            cls.steady = False  # New code does not inherit a promise about the old.
 
     def __init__(self, **params: Any) -> None:
         own = [name for name in type(self).param if name != "name"]
@@ -94,9 +101,6 @@ class Sampling(Scheme):
 class Estimation(Scheme):
     """Step 2: which sampled points compete in this iteration."""
 
-    #: Whether `choose` ignores k and the random stream, so that idle iterations can be skipped.
-    steady: ClassVar[bool] = False
-
     def choose(self, state: State) -> Iterable[Any]:
         """The points of E_k."""
         raise NotImplementedError(f"{type(self).__name__} needs a method choose(self, state)")
@@ -104,9 +108,6 @@ class Estimation(Scheme):
 
 class Allocation(Scheme):
     """Step 2: how many more observations each point of E_k gets."""
-
-    #: Whether `allocate` depends on k only through `floor`, and not on the random stream.
-    steady: ClassVar[bool] = False
 
     def allocate(self, state: State, points: list[Point], floor: int) -> Mapping[Point, int]:
         """a_k(x) for the `points` of E_k; each should end with at least `floor` observations."""
@@ -123,31 +124,7 @@ class SampleSize(Scheme):
 
     def next_increase(self, k: int) -> int | None:
         """The first iteration after `k` with a larger size, or None if there is none in sight."""
-        size = self.size(k)
-        low, stride = k, max(1, k >> 4)
-        for doublings in itertools.count():
-            if self.size(low + stride) > size:
-                break
-            if doublings > 64:
-                return None
-            low, stride = low + stride, 2 * stride
-        high = low + stride
-        if (fine := high.bit_length() - 56) > 0:
-            # A rule computed in floats sees only the top bits of k. Bisecting on those alone
-            # saves one evaluation for each of the thousands of others.
-            top = self._first_above(size, low >> fine, (high >> fine) + 1, fine)
-            low, high = (top - 1) << fine, top << fine
-            if self.size(low + 1) > size:
-                return low + 1
-            if self.size(high - 1) <= size:
-                return high
-        return self._first_above(size, low, high, 0)
-
-    def _first_above(self, size: int, low: int, high: int, shift: int) -> int:
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.size(middle << shift) > size else (middle, high)
-        return high
+        return first_increase(self.size, k)
 
 
 class Stopping(Scheme):

@@ -22,6 +22,7 @@ _PARTS: dict[str, Callable[[], dict[str, Scheme]]] = {
         "estimation": RayBoundary(),
         "sample_size": LogRule(),
     },
+    "auto": lambda: {"sampling": MostPromisingArea(), "estimation": RayBoundary()},
     "neighbourhood": lambda: {"sampling": Neighbourhood(), "estimation": VisitedNeighbours()},
 }
 

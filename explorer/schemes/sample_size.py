@@ -1,9 +1,11 @@
 """Rules for how fast the sample size grows."""
 
 import math
+from functools import partial
 
 import param
 
+from explorer.core.counts import first_increase
 from explorer.schemes.base import SampleSize
 
 _BEYOND_ANY_BUDGET = 10**18
@@ -25,7 +27,17 @@ class LogRule(SampleSize):
     )
 
     def size(self, k: int) -> int:
-        return max(self.initial, math.ceil(self.scale * math.log(k) ** 1.01))
+        return _log_size(self.initial, self.scale, k)
+
+    def next_increase(self, k: int) -> int | None:
+        if type(self).size is not LogRule.size:
+            return super().next_increase(k)
+        # Reading the params for each of the bisection's sixty calls would double a run's time.
+        return first_increase(partial(_log_size, self.initial, self.scale), k)
+
+
+def _log_size(initial: int, scale: float, k: int) -> int:
+    return max(initial, math.ceil(scale * math.log(k) ** 1.01))
 
 
 class LinearRule(SampleSize):
