@@ -1,0 +1,1 @@
+"""The dashboard: one state model, and small viewers that read it."""

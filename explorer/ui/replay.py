@@ -1,0 +1,91 @@
+"""Turn a Setup into runs: quickly where it can be refused, and then step by step."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from explorer.core.problem import Problem
+from explorer.problems.catalog import CATALOG
+from explorer.schemes.algorithm import Algorithm
+from explorer.schemes.presets import AlgorithmLike, as_algorithm
+from explorer.search.search import Search
+from explorer.ui.run import Bank, Halt, Run
+from explorer.ui.setup import Branch, Setup
+from explorer.ui.truth import Truth
+from explorer.ui.worker import Job
+
+
+def own_copy(algorithm: AlgorithmLike) -> Algorithm:
+    return as_algorithm(algorithm).copy()
+
+
+def resolve(problem: str | Problem, settings: Mapping[str, float]) -> tuple[Problem, Truth]:
+    if isinstance(problem, Problem):
+        return problem, Truth(problem)
+    if problem not in CATALOG:
+        raise ValueError(f"there is no problem {problem!r}; there are {', '.join(CATALOG)}")
+    return _built_in(problem, tuple(sorted(settings.items())))
+
+
+@lru_cache(maxsize=16)
+def _built_in(key: str, settings: tuple[tuple[str, float], ...]) -> tuple[Problem, Truth]:
+    """Neither ever changes, so a whole class can share the work of one landscape."""
+    problem = CATALOG[key](**dict(settings)).problem()
+    return problem, Truth(problem)
+
+
+def new_run(problem: Problem, branch: Branch, seed: int, crn: bool, bank: Bank) -> Run:
+    """The branch at Step 0."""
+    if branch.start is not None and tuple(branch.start) != problem.start:
+        problem = problem.starting_at(branch.start)
+    return Run(Search(problem, own_copy(branch.algorithm), seed, crn), bank)
+
+
+def as_branch(run: Run, steps: int) -> Branch:
+    (_, first), *later = run.changes
+    return Branch(first, steps, tuple(later), tuple(run.problem.start))
+
+
+@dataclass
+class Allowance:
+    """Bounds the work of a replay that a stranger's link may have asked for."""
+
+    seconds: float = math.inf
+    observations: float = math.inf
+    fallback: Setup = field(default_factory=Setup)
+
+    def __post_init__(self) -> None:
+        self._deadline = time.monotonic() + self.seconds
+
+    def advance(self, run: Run, job: Job, budget: int | None = None) -> bool:
+        job.deadline = self._deadline
+        before = run.search.total
+        room = before + self.observations
+        limit = room if budget is None else min(budget, room)
+        if run.advance(job, None if limit == math.inf else int(limit)):
+            self.observations -= run.search.total - before
+            return True
+        if budget is None or room < budget:
+            raise Halt("it asks for more observations than a link may")
+        return False
+
+
+def replay(run: Run, branch: Branch, job: Job, allowance: Allowance) -> None:
+    """Take a new run through the branch's steps and changes of settings."""
+    changes = dict(branch.changes)
+    while True:
+        if run.ready in changes:
+            run.search.algorithm = own_copy(changes[run.ready])
+            run.changes.append((run.ready, run.search.algorithm))
+        if run.ready >= branch.steps:
+            return
+        allowance.advance(run, job)
+
+
+def run_within(run: Run, budget: int, job: Job, allowance: Allowance | None = None) -> None:
+    """Advance until the next step would pass `budget` observations."""
+    allowance = allowance or Allowance()
+    while run.search.total <= budget and allowance.advance(run, job, budget):
+        pass

@@ -1,0 +1,320 @@
+"""The one model of a page. Viewers read it, and change it only through its methods and params."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import param
+
+from explorer.core.problem import Problem
+from explorer.core.step import Step
+from explorer.schemes.algorithm import Algorithm
+from explorer.schemes.presets import AlgorithmLike
+from explorer.search.search import Search
+from explorer.ui.replay import Allowance, as_branch, new_run, own_copy, replay, resolve, run_within
+from explorer.ui.run import Bank, Halt, Run
+from explorer.ui.setup import DEFAULT_LAYERS, LAYERS, PHASES, ZOOMS, Branch, Setup
+from explorer.ui.theme import PALETTES
+from explorer.ui.truth import Truth
+from explorer.ui.worker import Cancelled, Job, Worker
+
+MOST_GHOSTS = 4
+_MOST_QUEUED_CLICKS = 50
+
+
+def phases_of(step: Step | None) -> tuple[str, ...]:
+    if step is None:
+        return PHASES[-1:]
+    return tuple(phase for phase in PHASES if phase != "rays" or step.uses_rays)
+
+
+class ExplorerState(param.Parameterized):
+    """A run, and how much of it is shown. Watch `frame` to redraw."""
+
+    # Set by the methods below.
+    frame = param.Integer(0, doc="Rises whenever the picture should be drawn again.")
+    loaded = param.Integer(0, doc="Rises with each new problem, seed or start.")
+    cursor = param.Integer(0, doc="The number of steps shown.")
+    phase = param.Selector(default="select", objects=list(PHASES))
+    algorithm = param.ClassSelector(class_=Algorithm, doc="What the next new step will use.")
+    busy = param.Boolean(False, doc="Whether the worker has a job.")
+    progress = param.String("", doc="What a slow job is doing.")
+
+    # Set by anyone.
+    message = param.String("", doc="A notice for the visitor, as plain text.")
+    playing = param.Boolean(False)
+    speed = param.Number(2.0, bounds=(0.25, 60), doc="Moves a second while playing.")
+    by_phase = param.Boolean(False, label="Phase by phase")
+    layers = param.ClassSelector(class_=frozenset, default=DEFAULT_LAYERS)
+    axes = param.Tuple((0, 1), length=2)
+    zoom = param.Selector(objects=list(ZOOMS))
+    theme = param.Selector(objects=list(PALETTES))
+    tab = param.String("Explore", doc="The top-level tab.")
+    side = param.String("Algorithm", doc="The tab beside the map.")
+    closed = param.Boolean(False, doc="Set when the page has gone.")
+
+    def __init__(self, source: Setup | Search | None = None, **params: Any) -> None:
+        super().__init__(**params)
+        self.worker = Worker()
+        self.ghosts: list[Run] = []
+        self.rival: Run | None = None
+        self.view_only = False
+        self._bank_key: tuple[Problem, int, bool] | None = None
+        self._edited = False
+        self._queued = 0
+        if isinstance(source, Search):
+            self._open(source)
+        else:
+            self.load(source or Setup())
+
+    @property
+    def search(self) -> Search:
+        return self.run.search
+
+    @property
+    def problem(self) -> Problem:
+        return self.run.problem
+
+    @property
+    def current(self) -> Step | None:
+        """The step on show; None at Step 0."""
+        return self.run.step(self.cursor)
+
+    @property
+    def rival_cursor(self) -> int:
+        return self.rival.level_with(self.run.total(self.cursor)) if self.rival else 0
+
+    def setup(self) -> Setup:
+        """A description from which `load` makes this picture again."""
+        branch = as_branch(self.run, self.cursor)
+        changes = [change for change in branch.changes if change[0] < self.cursor]
+        if self.cursor and self.algorithm.settings() != self._settings_after(self.cursor - 1):
+            changes.append((self.cursor, self.algorithm))
+        return replace(
+            self._setup,
+            algorithm=branch.algorithm if self.cursor else self.algorithm,
+            rival=self.rival and self.rival.search.algorithm,
+            steps=self.cursor,
+            budget=None,
+            changes=tuple(changes),
+            ghosts=tuple(as_branch(ghost, ghost.ready) for ghost in self.ghosts),
+            **{
+                name: getattr(self, name)
+                for name in ("phase", "by_phase", "layers", "axes", "zoom")
+            },
+        )
+
+    def load(self, setup: Setup, allowance: Allowance | None = None) -> None:
+        """Show `setup`. If it cannot be built, this raises and nothing changes."""
+        problem, truth = resolve(setup.problem, setup.settings)
+        key = problem, setup.seed, setup.crn
+        bank: Bank = self.run.bank if key == self._bank_key else Bank(truth)
+        main = Branch(setup.algorithm, setup.steps, setup.changes, setup.start)
+        branches = [main, *setup.ghosts]
+        build = partial(new_run, problem, seed=setup.seed, crn=setup.crn, bank=bank)
+        runs = [build(branch) for branch in branches]
+        rival = None if setup.rival is None else build(Branch(setup.rival, 0, (), setup.start))
+        self._begin(setup, runs[0], rival, [])
+        self._bank_key = key
+
+        def work(job: Job) -> None:
+            bound = allowance or Allowance()
+            for run, branch in zip(runs, branches, strict=True):
+                replay(run, branch, job, bound)
+            if setup.budget is not None:
+                run_within(runs[0], setup.budget, job, bound)
+            if rival:
+                run_within(rival, runs[0].search.total, job, bound)
+
+        def done(failure: BaseException | None) -> None:
+            if failure and allowance:
+                self.load(allowance.fallback)
+                self.message = f"This link could not be opened: {failure}"
+            else:
+                self.ghosts = runs[1:]
+                self._show(runs[0].ready, setup.phase)
+
+        if setup.steps or setup.budget or setup.ghosts:
+            self._start(work, done)
+
+    def restart(self, **changes: Any) -> None:
+        """Go to Step 0 with today's algorithm and these fields of the Setup changed."""
+        fresh = {"algorithm": self.algorithm, "steps": 0, "changes": (), "ghosts": ()}
+        try:
+            self.load(replace(self.setup(), **fresh | changes))
+        except (ValueError, TypeError) as error:
+            self.message = str(error)
+
+    def reset(self) -> None:
+        if self.view_only:
+            self.seek(0)
+        else:
+            self.restart()
+
+    def start_at(self, x: tuple[int, ...]) -> None:
+        """Begin again from `x`; the run so far stays as a ghost."""
+        earlier, ghosts = self.run, self.ghosts
+        if not self.view_only:
+            self.restart(start=tuple(x))
+        if self.run is not earlier:
+            self.ghosts = [*ghosts, earlier][-MOST_GHOSTS:] if earlier.ready else ghosts
+            self.frame += 1
+
+    def use(self, algorithm: AlgorithmLike) -> None:
+        """Use this algorithm from the next iteration. Before the run's end, that branches it."""
+        self._edited = True
+        self.param.update(algorithm=own_copy(algorithm), message="", frame=self.frame + 1)
+
+    def set_rival(self, algorithm: AlgorithmLike | None) -> None:
+        self.pause()
+        self.rival = None
+        if algorithm is not None:
+            search, branch = self.search, Branch(algorithm, 0)
+            self.rival = new_run(self.problem, branch, search.seed, search.crn, self.run.bank)
+        self.frame += 1
+        self._reach(self.cursor, self.phase)
+
+    def step(self) -> None:
+        """Show the next phase or iteration, running it if it has not been run."""
+        if self.busy:
+            self._queued = min(self._queued + 1, _MOST_QUEUED_CLICKS)
+            return
+        self.message = ""
+        phases = phases_of(self.current)
+        if later := phases[phases.index(self.phase) + 1 :]:
+            self._show(self.cursor, later[0] if self.by_phase else later[-1])
+        elif self.view_only and self.cursor == self.run.ready:
+            self._halt("This is the end of the saved run. Going on needs its simulator.")
+        else:
+            if self.algorithm.settings() != self._settings_after(self.cursor):
+                self._branch()
+            self._edited = False
+            self._reach(self.cursor + 1, PHASES[0] if self.by_phase else PHASES[-1])
+
+    def back(self) -> None:
+        phases = phases_of(self.current)
+        if self.by_phase and (index := phases.index(self.phase)):
+            self.seek(self.cursor, phases[index - 1])
+        else:
+            self.seek(self.cursor - 1)
+
+    def seek(self, cursor: int, phase: str = "select") -> None:
+        """Pause and show a step that has been run."""
+        self.pause()
+        self.message = ""
+        self._reach(max(0, min(cursor, self.run.ready)), phase)
+
+    def pause(self) -> None:
+        """Stop at once. Observations that have finished are kept for the next Step."""
+        self.worker.cancel()
+        self._queued = 0
+        self.param.update(playing=False, busy=False, progress="")
+
+    @param.depends("closed", watch=True)
+    def _stop_when_closed(self) -> None:
+        self.worker.cancel()
+
+    @param.depends("layers", "axes", "zoom", watch=True)
+    def _redraw(self) -> None:
+        self.frame += 1
+
+    def _open(self, search: Search) -> None:
+        self.view_only = not getattr(search, "can_simulate", True)
+        own = search if self.view_only else search.branch(len(search.history))
+        run = Run(own, Bank(Truth(search.problem)))
+        setup = Setup(search.problem, seed=search.seed, crn=search.crn)
+        self._begin(setup, run, None, [])
+        self._bank_key = search.problem, search.seed, search.crn
+        self._show(run.ready, "select")
+
+    def _begin(self, setup: Setup, run: Run, rival: Run | None, ghosts: list[Run]) -> None:
+        axes = setup.axes or default_axes(run.problem)
+        if not all(0 <= axis < run.problem.region.dimension for axis in axes):
+            raise ValueError(f"the problem has no axes {axes}")
+        if not set(setup.layers) <= set(LAYERS) or setup.phase not in PHASES:
+            raise ValueError(f"the layers are {', '.join(LAYERS)}; the phases {', '.join(PHASES)}")
+        self.pause()
+        self._setup, self.run, self.rival, self.ghosts = setup, run, rival, ghosts
+        self._edited = False
+        self.param.update(
+            cursor=0,
+            phase="select",
+            algorithm=run.search.algorithm,
+            by_phase=setup.by_phase,
+            layers=frozenset(setup.layers),
+            axes=tuple(axes),
+            zoom=setup.zoom,
+            message="",
+            loaded=self.loaded + 1,
+            frame=self.frame + 1,
+        )
+
+    def _settings_after(self, cursor: int) -> dict[str, Any]:
+        return self.run.algorithm_after(cursor).settings()
+
+    def _branch(self) -> None:
+        if self.cursor < self.run.ready:
+            self.ghosts = [*self.ghosts, self.run][-MOST_GHOSTS:]
+        self.run = self.run.branch(self.cursor, self.algorithm)
+
+    def _reach(self, cursor: int, phase: str) -> None:
+        run, rival = self.run, self.rival
+        if cursor <= run.ready and (not rival or rival.search.total > run.total(cursor)):
+            self._show(cursor, phase)
+            return
+
+        def work(job: Job) -> None:
+            if run.ready < cursor:
+                run.advance(job)
+            if rival:
+                run_within(rival, run.total(cursor), job)
+
+        def done(failure: BaseException | None) -> None:
+            if cursor <= run.ready:
+                is_new = cursor > self.cursor
+                self._show(cursor, phase)
+                if is_new and run.search.history[cursor - 1].stop:
+                    self.playing = False
+
+        self._start(work, done)
+
+    def _show(self, cursor: int, phase: str) -> None:
+        self.param.update(
+            cursor=cursor,
+            phase=phase if phase in phases_of(self.run.step(cursor)) else "select",
+            algorithm=self.algorithm if self._edited else self.run.algorithm_after(cursor),
+            frame=self.frame + 1,
+        )
+
+    def _start(
+        self, work: Callable[[Job], None], done: Callable[[BaseException | None], None]
+    ) -> None:
+        def finish(failure: BaseException | None) -> None:
+            self.param.update(busy=False, progress="")
+            if isinstance(failure, Cancelled):
+                self.pause()
+                return
+            if isinstance(failure, Halt):
+                self._halt(str(failure))
+            elif failure:
+                self._halt(f"{type(failure).__name__}: {failure} (The run so far is kept.)")
+            done(failure)
+            if self._queued:
+                self._queued -= 1
+                self.worker.on_page(self.step)
+
+        self.busy = True
+        self.worker.start(work, finish, partial(setattr, self, "progress"))
+
+    def _halt(self, message: str) -> None:
+        self.pause()
+        self.message = message
+
+
+def default_axes(problem: Problem) -> tuple[int, int]:
+    """The first two variables that can vary. With one variable, both axes are that one."""
+    variables = problem.region.variables
+    is_fixed = [v.lower is not None and v.lower == v.upper for v in variables]
+    order = sorted(range(len(variables)), key=is_fixed.__getitem__)
+    return order[0], order[min(1, len(order) - 1)]
