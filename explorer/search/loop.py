@@ -139,8 +139,11 @@ class Loop:
             memory=FrozenDict(state.memory),
         )
         self.history.append(step)
-        if algorithm.stopping and (verdict := algorithm.stopping.verdict(self.state())):
-            self.history[-1] = replace(step, stop=str(verdict))
+        if algorithm.stopping:
+            after = self.state()
+            verdict = algorithm.stopping.verdict(after)
+            stop = str(verdict) if verdict else None
+            self.history[-1] = replace(step, stop=stop, memory=FrozenDict(after.memory))
         return self.history[-1]
 
     def adopt(self, step: Step) -> None:
