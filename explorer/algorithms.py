@@ -18,27 +18,38 @@ from explorer.schemes.base import (
     Selection,
     Stopping,
 )
+from explorer.schemes.broken import BlindSpot, ForgetNeighbours
+from explorer.schemes.coordinate import CoordinateSampling
 from explorer.schemes.estimation import AllVisited, RayBoundary, VisitedNeighbours
+from explorer.schemes.hyperbox import AdaptiveHyperbox
+from explorer.schemes.ocba import OCBA
 from explorer.schemes.presets import PRESETS, preset
 from explorer.schemes.sample_size import FixedRule, GeometricRule, LinearRule, LogRule
 from explorer.schemes.sampling import MostPromisingArea, Neighbourhood
 from explorer.schemes.state import State
+from explorer.schemes.stopping import NoBetterNeighbour
 
 __all__ = [
+    "OCBA",
     "PRESETS",
+    "AdaptiveHyperbox",
     "Algorithm",
     "AllVisited",
     "Allocation",
     "Area",
+    "BlindSpot",
+    "CoordinateSampling",
     "Draw",
     "EqualAllocation",
     "Estimation",
     "FixedRule",
+    "ForgetNeighbours",
     "GeometricRule",
     "LinearRule",
     "LogRule",
     "MostPromisingArea",
     "Neighbourhood",
+    "NoBetterNeighbour",
     "RayBoundary",
     "SampleSize",
     "Sampling",

@@ -5,8 +5,11 @@ from collections.abc import Callable
 
 from explorer.schemes.algorithm import KINDS, Algorithm
 from explorer.schemes.base import Scheme
+from explorer.schemes.coordinate import CoordinateSampling
 from explorer.schemes.estimation import AllVisited, RayBoundary, VisitedNeighbours
-from explorer.schemes.sample_size import LogRule
+from explorer.schemes.hyperbox import AdaptiveHyperbox
+from explorer.schemes.ocba import OCBA
+from explorer.schemes.sample_size import LinearRule, LogRule
 from explorer.schemes.sampling import MostPromisingArea, Neighbourhood
 
 AlgorithmLike = str | Algorithm | Scheme
@@ -24,6 +27,9 @@ _PARTS: dict[str, Callable[[], dict[str, Scheme]]] = {
     },
     "auto": lambda: {"sampling": MostPromisingArea(), "estimation": RayBoundary()},
     "neighbourhood": lambda: {"sampling": Neighbourhood(), "estimation": VisitedNeighbours()},
+    "aha": lambda: {"sampling": AdaptiveHyperbox(), "estimation": VisitedNeighbours()},
+    "coordinate": lambda: {"sampling": CoordinateSampling(), "estimation": RayBoundary()},
+    "ocba": lambda: {"allocation": OCBA(), "sample_size": LinearRule(growth=0.2)},
 }
 
 PRESETS = tuple(_PARTS)
