@@ -44,33 +44,36 @@ def cmawm(task: Task, replications: int) -> Point:
     rng = np.random.default_rng(task.seed)
 
     def launch(mean: np.ndarray, population: int | None) -> Any:
-        return CMAwM(
-            mean=mean,
-            sigma=widths.max() / 5,
-            cov=np.diag((widths / widths.max()) ** 2),
-            bounds=np.column_stack([task.lower, task.upper]).astype(float),
-            steps=np.ones(len(widths)),
-            population_size=population,
-            seed=int(rng.integers(2**31)),
-        )
+        box = np.tile([0.0, 1.0], (len(widths), 1))  # Variables are scaled to equal ranges.
+        seed = int(rng.integers(2**31))
+        return CMAwM(mean, 0.2, box, steps=1 / widths, population_size=population, seed=seed)
 
-    optimizer = launch(np.array(task.start, dtype=float), None)
-    centres, converged, means = [np.array(task.start, dtype=float)], [], {}
+    def repair(scaled: np.ndarray) -> Point:
+        return task.repair(task.lower + widths * scaled)
+
+    optimizer = launch((task.start - task.lower) / widths, None)
+    centres, converged, means = [optimizer.mean.copy()], [], {}
     while task.calls + optimizer.population_size * replications <= task.search_budget:
-        common, told = task.fresh(replications), []
-        for _ in range(optimizer.population_size):
-            proposal, raw = optimizer.ask()
-            x = task.repair(proposal)
-            means[x] = task.mean(x, common)
-            told.append((raw, means[x]))
-        optimizer.tell(told)
+        common = task.fresh(replications)
+        proposals, raw = zip(
+            *(optimizer.ask() for _ in range(optimizer.population_size)), strict=True
+        )
+        points = [repair(proposal) for proposal in proposals]
+        means.update({x: task.mean(x, common) for x in points})
+        values = np.array([means[x] for x in points])
+        # A penalty on the length of the repair, scaled to the generation's own spread, keeps the
+        # distribution from drifting out over the plateau that repair makes beyond a wall.
+        beyond = np.maximum(abs(raw - (points - task.lower) / widths) - 0.5 / widths, 0)
+        spread = np.var(raw, axis=0).sum()
+        values += values.std() * np.square(beyond).sum(axis=1) / spread
+        optimizer.tell(list(zip(raw, values, strict=True)))
         centres.append(optimizer.mean.copy())
         if optimizer.should_stop():  # IPOP: start again elsewhere with twice the population.
             converged.append(centres[-1])
-            optimizer = launch(rng.uniform(task.lower, task.upper), 2 * optimizer.population_size)
+            optimizer = launch(rng.random(len(widths)), 2 * optimizer.population_size)
     # Under noise the distribution's centre is a better answer than any one sample.
     averaged = [np.mean(centres[-n:], axis=0) for n in (1, 5, len(centres) // 4 + 1)]
-    leaders = [task.repair(centre) for centre in averaged + converged]
+    leaders = [repair(centre) for centre in averaged + converged]
     return task.run_off(leaders + sorted(means, key=means.__getitem__))
 
 
@@ -108,8 +111,11 @@ def ngopt(task: Task, replications: int, framing: str) -> Point:
     return task.run_off([recommended, *sorted(means, key=means.__getitem__)])
 
 
-def rspline(task: Task, replications: int) -> Point:
-    """R-SPLINE raises its own sample size from `replications`, and so needs no run-off."""
+def rspline(task: Task, replications: int, effort: str) -> Point:
+    """R-SPLINE raises its own sample size from `replications`, and so needs no run-off.
+
+    `effort` is PyMOSO's bconst, which limits the calls of one iteration's search.
+    """
     from pymoso.chnbase import Oracle
     from pymoso.prng.mrg32k3a import MRG32k3a
     from pymoso.solvers.rspline import RSPLINE
@@ -133,7 +139,13 @@ def rspline(task: Task, replications: int) -> Point:
 
     seeds = np.random.default_rng(task.seed).integers(1, 2**31, (2, 6)).tolist()
     oracle = Metered(MRG32k3a(tuple(seeds[0])))
-    solver = RSPLINE(oracle, x0=task.start, sprn=MRG32k3a(tuple(seeds[1])), mconst=replications)
+    solver = RSPLINE(
+        oracle,
+        x0=task.start,
+        sprn=MRG32k3a(tuple(seeds[1])),
+        mconst=replications,
+        bconst=int(effort),
+    )
     # PyMOSO checks its budget only between iterations, and wraps what an oracle raises.
     with suppress(BudgetSpent):
         try:
@@ -147,7 +159,7 @@ class Peer(NamedTuple):
     """A setting is the replications a point, then any further argument after a dash."""
 
     solver: Callable[..., Point]
-    chosen: tuple[str, str]  # The pilot's winners up to FEW_VARIABLES, and above.
+    chosen: tuple[str, str]  # Up to FEW_VARIABLES, and above; see docs/problems.md.
     piloted: tuple[str, ...]
 
     def solve(self, task: Task, setting: str = "") -> Point:
@@ -158,9 +170,10 @@ class Peer(NamedTuple):
 
 FEW_VARIABLES = 6
 _FRAMINGS = tuple(f"{n}-{way}" for way in ("integer", "rounded", "noisy") for n in (2, 5, 12))
+_EFFORTS = tuple(f"{n}-{effort}" for effort in (8, 64) for n in (1, 2, 4))
 PEERS = {
-    "tpe": Peer(tpe, ("5", "5"), ("3", "6", "12")),
-    "cmawm": Peer(cmawm, ("4", "1"), ("1", "2", "4", "8")),
-    "ngopt": Peer(ngopt, ("5-rounded", "2-rounded"), _FRAMINGS),
-    "rspline": Peer(rspline, ("2", "2"), ("1", "2", "4", "8", "16")),
+    "tpe": Peer(tpe, ("12", "6"), ("3", "6", "12")),
+    "cmawm": Peer(cmawm, ("2", "1"), ("1", "2", "4", "8")),
+    "ngopt": Peer(ngopt, ("5-rounded", "5-rounded"), _FRAMINGS),
+    "rspline": Peer(rspline, ("2-64", "2-8"), _EFFORTS),
 }
