@@ -1,18 +1,28 @@
 """A run of the generic algorithm that its caller steps."""
 
-import math
+import os
 import warnings
-from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from explorer.core.archive import Estimates
-from explorer.core.point import Point
+from explorer.core.point import Point, format_point
 from explorer.core.problem import Problem
 from explorer.core.step import Step
 from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.presets import AlgorithmLike, as_algorithm
+from explorer.search.budget import read_count
 from explorer.search.loop import MOST_IDLE_IN_A_ROW, Loop, Plan
+from explorer.search.observe import observe
+from explorer.search.run import Run
+from explorer.search.saved import files
 from explorer.search.streams import Request, read_seed
+from explorer.search.table import observation_frame
+from explorer.search.telling import read_results
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NOT_GIVEN: Any = object()
 
 
 class Search:
@@ -41,24 +51,49 @@ class Search:
         *,
         skip_idle: bool = True,
     ) -> None:
-        if not isinstance(problem, Problem):
-            raise TypeError(f"problem must be a Problem, not {problem!r}")
-        self.problem = problem
-        self._algorithm = as_algorithm(algorithm)
-        self._skip_idle = skip_idle
-        self._loop = Loop(problem.region, read_seed(seed), bool(crn), -1 if problem.maximize else 1)
-        self._plan: Plan | None = None  # Fixed from the first ask until the last tell.
-        self._waiting: dict[Request, None] = {}  # An ordered set.
-        self._told: dict[tuple[Point, int], float] = {}  # Observations not yet in any step.
+        require_problem(problem)
+        self._run = Run(problem, as_algorithm(algorithm), read_seed(seed), bool(crn), skip_idle)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        problem: Problem | None = None,
+        algorithm: AlgorithmLike | None = None,
+    ) -> "Search":
+        """Open a saved run: to go on with its `problem`, or without one to view it.
+
+        `algorithm` takes the place of the stored one from the next iteration.
+        """
+        if problem is not None:
+            require_problem(problem)
+        search = cls._around(files.load(path, problem))
+        if algorithm is not None:
+            search.algorithm = algorithm
+        return search
+
+    @classmethod
+    def _around(cls, run: Run) -> "Search":
+        search = object.__new__(cls)
+        search._run = run
+        return search
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run to one SQLite file, which may replace a run of the same problem."""
+        files.save(self._run, path)
+
+    @property
+    def problem(self) -> Problem:
+        return self._run.problem
 
     @property
     def algorithm(self) -> Algorithm:
         """The schemes in use. A change applies from the next iteration."""
-        return self._algorithm
+        return self._run.algorithm
 
     @algorithm.setter
-    def algorithm(self, algorithm: AlgorithmLike) -> None:
-        self._algorithm = as_algorithm(algorithm)
+    def algorithm(self, algorithm: Any) -> None:
+        self._run.use(as_algorithm(algorithm))
 
     @property
     def seed(self) -> int:
@@ -83,31 +118,61 @@ class Search:
         """The number of observations in the finished iterations."""
         return self._loop.archive.total
 
+    @property
+    def view_only(self) -> str | None:
+        """Why this loaded run cannot go on, or None if it can."""
+        return self._run.view_only
+
+    @property
+    def _loop(self) -> Loop:
+        return self._run.loop
+
     def answer(self) -> Point:
         """The point to report now: the algorithm's final selection, or else the sample best."""
-        if self.algorithm.selection is None or not self.history:
+        selection = self.algorithm.selection
+        if selection is None or not self.history:
             return self.best
-        return self.problem.region.point(self.algorithm.selection.select(self._loop.state()))
+        source = f"{type(selection).__name__}.select"
+        x = self.problem.region.point(
+            selection.select(self._loop.state()), f"the point of {source}"
+        )
+        if cause := self.problem.region.violation(x):
+            raise ValueError(f"{source} returned the infeasible point {tuple(x)}: {cause}")
+        return x
 
     def estimates(self, steps: int | None = None) -> Estimates:
         """N, mean and standard error of every sampled point, now or after the first `steps`."""
         return self._loop.archive.estimates(steps, self._loop.sign)
 
+    def frame(self) -> "pd.DataFrame":
+        """One row for each simulator call: its variables, value, replication and purpose."""
+        return observation_frame(self._run)
+
+    def next_cost(self) -> int | None:
+        """The observations that the next iteration takes; None if none will ever do anything."""
+        plan = self._run.next_plan(remember=True)
+        return None if self._is_dead_end(plan) else plan.cost
+
     def step(self) -> Step:
-        """Run the next iteration that does something, calling the simulator here."""
-        return self._simulate(self._next_plan())
+        """Run the next iteration that does something, calling the simulator here.
+
+        After a failure or Ctrl-C, the next call goes on from the observation that was missed.
+        """
+        return self._simulate(self._run.next_plan())
 
     def run(self, budget: int) -> Step | None:
         """Step until the next iteration would pass `budget` observations; return the last step.
 
         It ends sooner if the stopping rule says so, or if no iteration would do anything.
         """
+        budget = read_count(budget, "budget")
         while not (self.history and self.history[-1].stop and self.algorithm.stopping):
-            plan = self._next_plan()
+            plan = self._run.next_plan()
             if self.total + plan.cost > budget:
                 break
-            if plan.is_idle and self._skip_idle:
-                if not plan.draw.exhausted:
+            if self._is_dead_end(plan):
+                steady = self.algorithm.estimation.steady and self.algorithm.allocation.steady
+                if not (plan.draw.exhausted and steady):
                     warnings.warn(
                         f"the search ended early: {MOST_IDLE_IN_A_ROW} iterations in a row did "
                         "nothing. Let the sample size grow faster.",
@@ -118,74 +183,68 @@ class Search:
         return self.history[-1] if self.history else None
 
     def ask(self) -> list[Request]:
-        """The observations that the current iteration still lacks; empty if none will ever."""
-        while not self._waiting:
-            plan = self._next_plan()
-            if plan.is_idle and self._skip_idle:
-                break
-            self._begin(plan)
-            if not self._waiting:
-                self._finish()
-        return list(self._waiting)
+        """The observations that the current iteration still lacks; empty if none will ever.
 
-    def tell(self, results: Mapping[Request, Any] | Iterable[tuple[Request, Any]]) -> Step | None:
-        """Hand in observations, in any order. Returns the step if they complete one."""
-        for request, value in results.items() if isinstance(results, Mapping) else results:
-            if request not in self._waiting:
-                raise ValueError(f"the search is not waiting for {request}")
-            self._keep(request, value)
-        return self._finish() if self._plan and not self._waiting else None
+        Each is `problem.simulate(request.x, request.rng)`. Asking again gives the same ones.
+        """
+        while not self._is_dead_end(plan := self._run.next_plan()):
+            self._run.begin(plan)
+            if requests := self._run.waiting():
+                return requests
+            self._run.finish()
+        return []
+
+    def tell(self, results: Any, value: Any = _NOT_GIVEN) -> Step | None:
+        """Hand in observations, in any order and in parts. Returns the step if they complete one.
+
+        Give `tell(request, value)`, a mapping from requests to values, or such pairs. The pair
+        `(x, replication)` can stand for a request. If one result is rejected, none is taken.
+        """
+        run = self._run
+        if run.pending is not None or run.view_only:
+            run.next_plan()  # Rebuilds the iteration that was under way when the run was saved.
+        if value is not _NOT_GIVEN:
+            results = [(results, value)]
+        for request, number in read_results(run, results).items():
+            run.keep(request, number)
+        # The first test is the cheap one, for callers who tell thousands of results one by one.
+        if run.plan and len(run.told) >= run.plan.cost and not run.cost_in_calls(run.plan):
+            return run.finish()
+        return None
 
     def branch(self, steps: int) -> "Search":
         """A new search that shares the first `steps` steps and goes its own way from there.
 
         It never simulates again what this one has observed.
         """
-        other = Search(
-            self.problem, self.algorithm.copy(), self.seed, self.crn, skip_idle=self._skip_idle
-        )
-        for step in self.history[:steps]:
-            other._loop.adopt(step)
-        archive, kept = self._loop.archive, other._loop.archive
-        other._told = dict(self._told)
+        own = self._run
+        other = Run(self.problem, self.algorithm.copy(), self.seed, self.crn, own.skip_idle)
+        other.loop = own.loop_after(steps)
+        other.told, other.aside, other.stored = dict(own.told), dict(own.aside), dict(own.stored)
+        archive, kept = own.loop.archive, other.loop.archive
         for x in archive:
-            later = (self._loop.sign * archive.values(x)[kept.n(x) :]).tolist()
-            other._told.update(((x, r), value) for r, value in enumerate(later, kept.n(x)))
-        return other
+            later = (own.loop.sign * archive.values(x)[kept.n(x) :]).tolist()
+            other.told.update(((x, r), value) for r, value in enumerate(later, kept.n(x)))
+        return self._around(other)
 
-    def _next_plan(self) -> Plan:
-        return self._plan or self._loop.plan(self.algorithm, self._skip_idle)
-
-    def _replications(self, plan: Plan) -> dict[Point, range]:
-        n = self._loop.archive.n
-        return {x: range(n(x), n(x) + count) for x, count in plan.allocation.items()}
-
-    def _begin(self, plan: Plan) -> None:
-        self._plan = plan
-        self._waiting = dict.fromkeys(
-            Request(x, r, self.seed, self.crn)
-            for x, replications in self._replications(plan).items()
-            for r in replications
-            if (x, r) not in self._told
+    def __repr__(self) -> str:
+        return (
+            f"<Search of {self.problem.name!r}, seed {self.seed}: {len(self.history):,} steps, "
+            f"{self.total:,} observations, best {format_point(self.best)}>"
         )
+
+    def _is_dead_end(self, plan: Plan) -> bool:
+        return plan.is_idle and self._run.skip_idle
 
     def _simulate(self, plan: Plan) -> Step:
-        self._begin(plan)
-        for request in list(self._waiting):
-            self._keep(request, self.problem.simulate(request.x, request.rng))
-        return self._finish()
+        run = self._run
+        run.begin(plan)
+        for request in run.waiting():
+            run.keep(request, observe(run.problem, request))
+        return run.finish()
 
-    def _keep(self, request: Request, value: Any) -> None:
-        if not math.isfinite(value):
-            raise ValueError(f"the simulator returned {value!r} for {request}")
-        self._told[request.x, request.replication] = float(value)
-        del self._waiting[request]
 
-    def _finish(self) -> Step:
-        plan, self._plan = self._plan, None
-        assert plan is not None
-        observations = {
-            x: [self._told.pop((x, r)) for r in replications]
-            for x, replications in self._replications(plan).items()
-        }
-        return self._loop.finish(self.algorithm, plan, observations)
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        hint = "; wrap a simulator as Problem(simulate, variables)" if callable(problem) else ""
+        raise TypeError(f"problem must be a Problem, not {problem!r}{hint}")

@@ -1,0 +1,1 @@
+"""Saved runs: one SQLite file of plain data, of which nothing is ever run or unpickled."""

@@ -1,0 +1,119 @@
+"""A step as a JSON record. It names points by number and holds only what changed."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from explorer.core.archive import Visited
+from explorer.core.area import Area
+from explorer.core.counts import pack_count
+from explorer.core.point import Point
+from explorer.core.step import Cloud, FrozenDict, Step
+from explorer.search.errors import SavedRunError
+from explorer.search.loop import Loop
+from explorer.search.saved import values
+
+Record = dict[str, Any]
+
+_PLAIN = ("previous_mean", "mean", "n", "total", "visited", "uses_rays", "floor", "note", "stop")
+_NO_POINTS: frozenset[Point] = frozenset()
+
+
+def write_step(
+    step: Step, last: Step | None, number_of: Callable[[Point], int], names: tuple[str, ...]
+) -> Record:
+    def numbers(points: Iterable[Point]) -> list[int]:
+        return [number_of(x) for x in points]
+
+    def area(own: Area | None) -> Record | None:
+        if own is None:
+            return None
+        return {
+            "centre": number_of(own.centre),
+            # A count stands for that many of the points visited first.
+            "rivals": len(own.rivals) if isinstance(own.rivals, Visited) else numbers(own.rivals),
+            "box": own.box,
+            "radius": own.radius,
+            "extra": numbers(own.extra),
+        }
+
+    record = {name: getattr(step, name) for name in _PLAIN}
+    record["k"] = [hex(part) for part in step.packed_k]
+    record["best"] = number_of(step.best)
+    record["sampled"] = numbers(sorted(step.sampled))
+    record["new"] = numbers(step.new)
+    earlier = last.estimation_set if last else _NO_POINTS
+    record["joined"] = numbers(sorted(step.estimation_set - earlier))
+    record["dropped"] = numbers(sorted(earlier - step.estimation_set))
+    record["counts"] = [[number_of(x), len(own)] for x, own in step.observations.items()]
+    record["area"], record["cell"] = area(step.area), area(step.cell)
+    if step.cloud is not None:
+        parts = step.cloud.centre, step.cloud.covariance
+        record["cloud"] = values.encode([np.asarray(part, dtype=float) for part in parts], names)
+    if last is None or step.settings != last.settings:
+        record["settings"] = step.settings
+    before = last.memory if last else {}
+    changed = {k: v for k, v in step.memory.items() if k not in before or before[k] is not v}
+    try:
+        record["memory"] = values.encode(changed, names)
+    except TypeError as error:
+        raise SavedRunError(f"cannot save what a scheme keeps in state.memory: {error}") from None
+    record["forgotten"] = values.encode([key for key in before if key not in step.memory], names)
+    return record
+
+
+def read_step(
+    record: Record, loop: Loop, points: Sequence[Point], told: dict[tuple[Point, int], float]
+) -> Step:
+    """The step that follows `loop`'s history. Its observations are taken out of `told`."""
+    last = loop.history[-1] if loop.history else None
+    archive, names = loop.archive, loop.region.names
+
+    def listed(numbers: Iterable[int]) -> tuple[Point, ...]:
+        return tuple(points[number] for number in numbers)
+
+    def area(own: Record | None, *known: Area | None) -> Any:
+        if own is None:
+            return None
+        rivals = own["rivals"]
+        found = Area(
+            loop.region,
+            points[own["centre"]],
+            Visited(archive, rivals) if isinstance(rivals, int) else listed(rivals),
+            own["box"] and (tuple(own["box"][0]), tuple(own["box"][1])),
+            own["radius"],
+            listed(own["extra"]),
+        )
+        return next((other for other in known if other == found), found)  # Shares its geometry.
+
+    observations = {}
+    for number, count in record["counts"]:
+        x = points[number]
+        observations[x] = tuple(told.pop((x, archive.n(x) + r)) for r in range(count))
+    estimation_set = last.estimation_set if last else _NO_POINTS
+    dropped = frozenset(listed(record["dropped"])) or _NO_POINTS
+    if dropped or record["joined"]:
+        estimation_set = (estimation_set - dropped).union(listed(record["joined"]))
+    memory = dict(last.memory if last else {}) | values.decode(record["memory"], names)
+    for key in values.decode(record["forgotten"], names):
+        del memory[key]
+    cell = area(record["cell"], last and last.cell)
+    high, shift, low = (int(part, 16) for part in record["k"])
+    return Step(
+        packed_k=(high, shift, low),
+        packed_previous_k=last.packed_k if last else pack_count(0),
+        previous_best=last.best if last else loop.region.start,
+        best=points[record["best"]],
+        sampled=frozenset(listed(record["sampled"])),
+        new=listed(record["new"]),
+        estimation_set=estimation_set,
+        dropped=dropped,
+        observations=FrozenDict(observations),
+        area=area(record["area"], cell, last and last.area),
+        cloud=Cloud(*values.decode(record["cloud"], names)) if "cloud" in record else None,
+        cell=cell,
+        settings=record.get("settings", last and last.settings),
+        memory=FrozenDict(memory),
+        **{name: record[name] for name in _PLAIN},
+    )
