@@ -26,7 +26,7 @@ def as_observation(value: Any) -> float | None:
     if type(value) is not float:
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
             value = None if np.ma.is_masked(value) else value.item()
-        if not hasattr(value, "__float__") or getattr(value, "ndim", 0):
+        if not hasattr(value, "__float__") or getattr(value, "ndim", 0) != 0:
             return None
         try:
             value = float(value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from explorer.search.search import Search
-from explorer.search.status import Ending, why_it_stopped
+from explorer.search.status import why_it_stopped
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,7 +118,7 @@ def conclude(search: Search, budget: int) -> Result:
     else:
         caveat = ""
     margin = _t_quantile(n - 1) * spread / math.sqrt(n) if 0 < spread < math.inf else spread
-    reason = why_it_stopped(Ending(ending["reason"]), x, run.loop, ending["deterministic"])
+    reason = why_it_stopped(run, x, ending["deterministic"])
     status = " ".join(filter(None, [reason, ending["selection"], caveat]))
     interval = mean - margin, mean + margin
     return Result(x, mean, interval, run.spent, status, n, search.seed, budget, search)

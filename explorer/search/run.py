@@ -160,7 +160,11 @@ class Run:
     def _replanned(self, pending: Mapping[str, Any]) -> Plan | None:
         algorithm = self.algorithm
         if pending["settings"] != algorithm.settings():  # Changed after the iteration began.
-            algorithm = with_settings(algorithm, pending["settings"])
+            try:
+                algorithm = with_settings(algorithm, pending["settings"])
+            except (TypeError, ValueError):  # Its schemes are not defined here.
+                self.abandon()
+                return None
         plan = self.loop.plan(algorithm, self.skip_idle)
         if pending["room"] is None:
             return plan

@@ -188,8 +188,7 @@ class Search:
         Each is `problem.simulate(request.x, request.rng)`. Asking again gives the same ones.
         """
         while not self._is_dead_end(plan := self._run.next_plan()):
-            self._run.begin(plan)
-            if requests := self._run.waiting():
+            if requests := self._begin(plan):
                 return requests
             self._run.finish()
         return []
@@ -233,13 +232,24 @@ class Search:
             f"{self.total:,} observations, best {format_point(self.best)}>"
         )
 
+    def _next_plan(self) -> Plan:
+        """For the dashboard, which looks at an iteration before it commits with `_begin`."""
+        return self._run.next_plan()
+
+    def _begin(self, plan: Plan) -> list[Request]:
+        self._run.begin(plan)
+        return self._waiting
+
+    @property
+    def _waiting(self) -> list[Request]:
+        return self._run.waiting()
+
     def _is_dead_end(self, plan: Plan) -> bool:
         return plan.is_idle and self._run.skip_idle
 
     def _simulate(self, plan: Plan) -> Step:
         run = self._run
-        run.begin(plan)
-        for request in run.waiting():
+        for request in self._begin(plan):
             run.keep(request, observe(run.problem, request))
         return run.finish()
 

@@ -1,19 +1,21 @@
 """From a problem and a budget to a validated answer."""
 
+import math
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
+from numbers import Real
 from typing import Any
 
 from explorer.core.problem import Problem
-from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.presets import AlgorithmLike, as_algorithm
+from explorer.schemes.stopping import NoBetterNeighbour
 from explorer.search.budget import read_count
 from explorer.search.errors import SavedRunError
 from explorer.search.observe import Observer
 from explorer.search.progress import reporter
 from explorer.search.result import Result
-from explorer.search.run import with_settings
+from explorer.search.resuming import require_same_algorithm, require_same_streams
 from explorer.search.saved import files
 from explorer.search.search import Search, require_problem
 from explorer.search.solver import Solver
@@ -28,6 +30,8 @@ def solve(
     algorithm: AlgorithmLike | None = None,
     crn: bool | None = None,
     *,
+    delta: float | None = None,
+    alpha: float | None = None,
     workers: int | None = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -47,6 +51,9 @@ def solve(
         seed: Fixes the run. With None, one is drawn and kept in `result.seed`.
         algorithm: A preset's name, an `Algorithm` or a single scheme; by default "auto".
         crn: Whether all points share each replication's random numbers; by default they do.
+        delta: Stop once no neighbour is better by more than this, in the objective's units,
+            and then choose among the local optima that the search has found.
+        alpha: The chance of error that goes with `delta`; by default 0.05.
         workers: The number of local processes that simulate; -1 for one on each core.
         executor: A `concurrent.futures` executor or a Dask client, in place of `workers`.
         checkpoint: A file that keeps each observation as it finishes. If it holds a run, that
@@ -61,6 +68,8 @@ def solve(
     budget = read_count(budget, "budget", least=1)
     seed = None if seed is None else read_seed(seed)
     chosen = as_algorithm("auto" if algorithm is None else algorithm)
+    if rule := _stopping_rule(delta, alpha):
+        chosen = chosen.copy(stopping=rule)
     with ExitStack() as stack:
         search = problem if isinstance(problem, Search) else None
         model = problem.problem if isinstance(problem, Search) else problem
@@ -71,7 +80,8 @@ def solve(
         if search is None:
             search = Search(model, chosen, seed, crn is None or crn)
         else:
-            _require_same_options(search, seed, crn, algorithm, chosen)
+            require_same_streams(search, seed, crn)
+            require_same_algorithm(search, algorithm, chosen, rule)
         report = stack.enter_context(reporter(progress, search, budget))
         solver = Solver(search, budget, Observer(model, pool), report)
         try:
@@ -85,46 +95,17 @@ def solve(
             search._run.recorder = None
 
 
-def _require_same_options(
-    search: Search, seed: int | None, crn: bool | None, given: Any, algorithm: Algorithm
-) -> None:
-    """Refuse to pass an earlier run off as the one that these arguments ask for."""
-    run = search._run
-    for name, asked, own in (("seed", seed, search.seed), ("crn", crn, search.crn)):
-        if asked is not None and asked != own:
-            raise SavedRunError(
-                f"the run to resume has {name}={own}, not {asked}; "
-                f"leave {name} out, or start a new run in another file"
-            )
-    # A preset goes by its name, since a later release may set its parameters otherwise.
-    if given is not None and given != search.algorithm.name:
-        settings = run.stored.get("algorithm") or search.algorithm.settings()
-        asked_for = _parts(algorithm.settings())
-        if difference := _difference(_parts(settings), asked_for, run.notes.get("planned", ())):
-            raise SavedRunError(
-                f"the run to resume has another algorithm, {settings['name']!r}: {difference}. "
-                "Leave algorithm out, or start a new run in another file."
-            )
-        run.use(with_settings(algorithm, settings))
-    if search.view_only:
-        raise SavedRunError(search.view_only)
-
-
-def _parts(settings: dict[str, Any]) -> dict[tuple[str, str], Any]:
-    return {
-        (kind, name): value
-        for kind, part in settings.items()
-        if kind != "name"
-        for name, value in {"scheme": part["scheme"], **part["params"]}.items()
-    }
-
-
-def _difference(own: dict[Any, Any], asked: dict[Any, Any], planned: Any) -> str | None:
-    for kind, name in own | asked:
-        has, wanted = own.get((kind, name)), asked.get((kind, name))
-        if has != wanted and not (name == "budget" and kind in planned and wanted is None):
-            return f"its {kind} {name} is {has!r}, not {wanted!r}"
-    return None
+def _stopping_rule(delta: float | None, alpha: float | None) -> NoBetterNeighbour | None:
+    if delta is None:
+        if alpha is not None:
+            raise ValueError("alpha goes with delta; the interval of a result is always at 95%")
+        return None
+    alpha = 0.05 if alpha is None else alpha
+    if not (isinstance(delta, Real) and 0 <= delta < math.inf):
+        raise ValueError(f"delta must be a finite number of at least 0, not {delta!r}")
+    if not (isinstance(alpha, Real) and 0 < alpha < 1):
+        raise ValueError(f"alpha must lie between 0 and 1, not {alpha!r}")
+    return NoBetterNeighbour(delta=float(delta), alpha=float(alpha))
 
 
 def _hand_over(error: Any, search: Search, budget: int, file: files.Checkpoint | None) -> None:

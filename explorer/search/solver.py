@@ -9,6 +9,7 @@ from typing import Any
 
 from explorer.core.point import Point
 from explorer.schemes.algorithm import Algorithm
+from explorer.schemes.ranking import rivals, select_best
 from explorer.search.budget import trimmed, validation_size
 from explorer.search.loop import Plan
 from explorer.search.noise import CHECK_CALLS, Noise
@@ -21,7 +22,6 @@ from explorer.search.streams import Request
 SELECTION = "selection"
 _SHORT_VALIDATION = 3
 _STEPS_WITHOUT_NEWS = 20  # For schemes that never declare themselves exhausted.
-_SELECTION_SHARE = 0.1
 
 
 class Solver:
@@ -41,15 +41,18 @@ class Solver:
         run, notes = self._run, self._run.notes
         self._plan_budget()
         while not notes["finished"]:
+            if "reason" not in notes:
+                reason = self._explore()
+                notes.update(reason=reason.value, steps=len(run.loop.history))
             if "ending" not in notes:
-                notes["ending"] = self._decide(self._explore())
+                notes["ending"] = self._decide(Ending(notes["reason"]))
                 run.record_progress()
             ending = notes["ending"]
             x = run.problem.region.point(ending["x"])
             self._validate(x, ending["replications"])
             self._noise.look_aside(x)
             if ending["deterministic"] and self._noise.is_present:
-                del notes["ending"]  # The noise showed itself at the last moment.
+                self._reopen()  # The noise showed itself at the last moment.
             else:
                 notes["finished"] = True
             run.record_progress()
@@ -59,7 +62,7 @@ class Solver:
         run, notes = self._run, self._run.notes
         steps, settings = len(run.loop.history), run.algorithm.settings()
         is_same = notes.get("budget") == self._budget and notes.get("settings") == settings
-        if is_same and notes.get("ending", {"steps": steps})["steps"] == steps:
+        if is_same and notes.get("steps", steps) == steps:
             return
         unplanned = _unplanned(self._search)
         notes["planned"] = [
@@ -67,24 +70,25 @@ class Solver:
             for kind, scheme in unplanned.schemes().items()
             if "budget" in scheme.param and scheme.budget is None
         ]
+        self._reopen()
         share = self._budget - self._kept_back() - len(run.aside)
         run.algorithm = unplanned.planned_for(max(1, share))
         notes.update(budget=self._budget, settings=run.algorithm.settings(), finished=False)
-        notes.pop("ending", None)
-        notes.pop("selection", None)
         run.record_progress()
+
+    def _reopen(self) -> None:
+        for decision in ("has_rivals", "reason", "steps", "selecting", "ending"):
+            self._run.notes.pop(decision, None)
 
     def _kept_back(self) -> int:
         if self._noise.is_absent:
             return _SHORT_VALIDATION
-        selection = int(_SELECTION_SHARE * self._budget) if self._tolerance() else 0
-        return validation_size(self._budget) + selection
+        selects = self._tolerance() and self._run.notes.get("has_rivals", True)
+        return validation_size(self._budget) + (self._budget // 10 if selects else 0)
 
     def _explore(self) -> Ending:
         """Run iterations until there is a reason not to."""
         run, noise, history = self._run, self._noise, self._run.loop.history
-        if "selection" in run.notes:  # Resumed after the search had ended.
-            return Ending(run.notes["selection"]["reason"])
         if not run.problem.region.neighbours(run.problem.start):
             self._check_noise()
             return Ending.SINGLE_POINT
@@ -94,9 +98,11 @@ class Solver:
                 return Ending.RULE
             plan = run.next_plan()
             is_idle = plan.is_idle and run.skip_idle
-            is_settled = not noise.is_present and self._finds_nothing_new(plan)
+            is_settled = not (noise.is_present or run.plan) and self._finds_nothing_new(plan)
             if is_idle or is_settled or run.cost_in_calls(plan) > self._room():
                 self._check_noise()
+                if self._tolerance() and "has_rivals" not in run.notes and not is_settled:
+                    run.notes["has_rivals"] = len(self._candidates()) > 1
             if is_settled and noise.is_absent:
                 return Ending.SETTLED
             if is_idle:
@@ -138,7 +144,7 @@ class Solver:
     def _decide(self, reason: Ending) -> dict[str, Any]:
         """The point to report, and how many fresh replications it is to have."""
         run = self._run
-        x, selection = self._select(reason)
+        x, selection = self._select()
         have, left = len(run.aside_values(VALIDATION, x)), self._budget - run.spent
         if not have and not left:
             raise ValueError(
@@ -150,8 +156,6 @@ class Solver:
         else:
             wanted = have + left if reason == Ending.BUDGET else validation_size(self._budget)
         return {
-            "reason": reason.value,
-            "steps": len(run.loop.history),
             "x": list(x),
             "selection": selection,
             "deterministic": self._noise.is_absent,
@@ -165,8 +169,28 @@ class Solver:
             return None
         return {"delta": stopping.delta, "alpha": stopping.alpha}
 
-    def _select(self, reason: Ending) -> tuple[Point, str]:
-        return self._search.answer(), ""
+    def _candidates(self) -> list[Point]:
+        return list(dict.fromkeys([self._search.answer(), *rivals(self._run.loop.state())]))
+
+    def _select(self) -> tuple[Point, str]:
+        """The best of the apparent local optima, and what was shown about it."""
+        run, notes, tolerance = self._run, self._run.notes, self._tolerance()
+        if not tolerance or self._noise.is_absent or len(points := self._candidates()) < 2:
+            return self._search.answer(), ""
+        if "selecting" not in notes:
+            listed, earlier = [list(x) for x in points], notes.get("selection", {})
+            # With a larger budget the same contest goes on: its earlier calls cost nothing.
+            reused = earlier.get("spent", 0) if earlier.get("points") == listed else 0
+            room = max(0, self._budget - validation_size(self._budget) - run.spent)
+            notes.update(selecting=True, selection={"points": listed, "calls": reused + room})
+            run.record_progress()
+
+        def losses(calls: list[tuple[Point, int]]) -> list[float]:
+            return [run.loop.sign * value for value in self._observe_aside(SELECTION, calls)]
+
+        choice = select_best(points, losses, budget=notes["selection"]["calls"], **tolerance)
+        notes["selection"]["spent"] = choice.spent
+        return choice.x, f"In the final selection, {choice.statement}."
 
     def _validate(self, x: Point, replications: int) -> None:
         have = self._run.aside_values(VALIDATION, x)

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from explorer.core.point import Point, format_point
 from explorer.search.loop import Loop
+from explorer.search.run import Run
 
 
 class Ending(StrEnum):
@@ -17,7 +18,8 @@ class Ending(StrEnum):
 _UNPROVEN = "This is the best point found; a better one may exist."
 
 
-def why_it_stopped(reason: Ending, x: Point, loop: Loop, is_deterministic: bool) -> str:
+def why_it_stopped(run: Run, x: Point, is_deterministic: bool) -> str:
+    reason, loop = Ending(run.notes["reason"]), run.loop
     if reason == Ending.SINGLE_POINT:
         return "The problem has only one feasible point."
     if reason == Ending.RULE:
@@ -36,6 +38,8 @@ def why_it_stopped(reason: Ending, x: Point, loop: Loop, is_deterministic: bool)
         Ending.SETTLED: "The search found nothing new to try.",
         Ending.IDLE: "The algorithm asked for no more observations.",
     }[reason]
+    if run.algorithm.stopping and not is_deterministic:
+        opening += " The stopping rule was not met."
     if is_deterministic and _beats_its_neighbours(x, loop):
         return f"{opening} No neighbour of this point is better; one further away may be."
     return f"{opening} {_UNPROVEN}"

@@ -3,9 +3,12 @@
 import hashlib
 import secrets
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from numbers import Integral
+from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from explorer.core.point import Point
 
@@ -23,9 +26,46 @@ def read_seed(seed: object) -> int:
 
 def stream(seed: int, purpose: str, *key: int) -> np.random.Generator:
     """The generator for this purpose and key. Saved runs rely on it, so it must never change."""
+    return np.random.Generator(np.random.PCG64(_entropy(seed, purpose, *key)))
+
+
+def _entropy(seed: int, purpose: str, *key: int) -> int:
     text = ",".join([purpose, *map(hex, (seed, *key))])
-    digest = hashlib.blake2b(text.encode(), digest_size=16).digest()
-    return np.random.Generator(np.random.PCG64(int.from_bytes(digest, "little")))
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=16).digest(), "little")
+
+
+@lru_cache(maxsize=4096)
+def _common_start(seed: int, purpose: str, replication: int) -> tuple[int, np.ndarray]:
+    entropy = _entropy(seed, purpose, replication)
+    return entropy, np.random.SeedSequence(entropy).generate_state(4, np.uint64)
+
+
+class _KnownSeedSequence(ISpawnableSeedSequence):
+    """`SeedSequence(entropy)` with the words that seed PCG64 already mixed.
+
+    Mixing costs more than a quick simulator does, and under common random numbers every point
+    would repeat it.
+    """
+
+    def __init__(self, entropy: int, words: np.ndarray) -> None:
+        self.entropy, self._words = entropy, words
+
+    @cached_property
+    def _whole(self) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self.entropy)
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> np.ndarray:
+        if n_words == 4 and dtype is np.uint64:
+            return self._words.copy()
+        return self._whole.generate_state(n_words, dtype)
+
+    def spawn(self, n_children: int) -> list[Any]:
+        return self._whole.spawn(n_children)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._whole, name)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +81,10 @@ class Request:
     @property
     def rng(self) -> np.random.Generator:
         """A generator at the beginning of this replication's stream, made anew on each access."""
-        own = () if self.crn else self.x
-        return stream(self.search_seed, self.purpose, self.replication, *own)
+        if not self.crn:
+            return stream(self.search_seed, self.purpose, self.replication, *self.x)
+        start = _common_start(self.search_seed, self.purpose, self.replication)
+        return np.random.Generator(np.random.PCG64(_KnownSeedSequence(*start)))
 
     @property
     def seed(self) -> int:

@@ -108,8 +108,9 @@ class Workers:
             self._own = loky.ProcessPoolExecutor(
                 self._processes, initializer=_serve, initargs=(os.getpid(),)
             )
+        executor: Any = self._own or self._executor
         try:
-            return (self._own or self._executor).submit(_perform, call)
+            return executor.submit(_perform, call)
         except BrokenExecutor as error:  # Report it in turn, after the results that are ready.
             broken: Future[Any] = Future()
             broken.set_exception(error)

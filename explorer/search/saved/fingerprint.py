@@ -21,7 +21,8 @@ _DEEPEST = 6
 
 def fingerprint(simulator: Any) -> list[str]:
     """A digest of the simulator, and one of each function of the user's that it refers to."""
-    digests, seen, queue = set(), {}, [simulator]
+    digests, queue = set(), [simulator]
+    seen: dict[int, Any] = {}  # Holds each item, so that no other takes its id.
     while queue and len(seen) < _MOST_FUNCTIONS:
         item = queue.pop(0)
         if id(item) in seen:

@@ -98,7 +98,7 @@ def read_step(
     memory = dict(last.memory if last else {}) | values.decode(record["memory"], names)
     for key in values.decode(record["forgotten"], names):
         del memory[key]
-    cell = area(record["cell"], last and last.cell)
+    cell = area(record["cell"], last.cell if last else None)
     high, shift, low = (int(part, 16) for part in record["k"])
     return Step(
         packed_k=(high, shift, low),
@@ -110,10 +110,10 @@ def read_step(
         estimation_set=estimation_set,
         dropped=dropped,
         observations=FrozenDict(observations),
-        area=area(record["area"], cell, last and last.area),
+        area=area(record["area"], cell, last.area if last else None),
         cloud=Cloud(*values.decode(record["cloud"], names)) if "cloud" in record else None,
         cell=cell,
-        settings=record.get("settings", last and last.settings),
+        settings=last.settings if last and "settings" not in record else record["settings"],
         memory=FrozenDict(memory),
         **{name: record[name] for name in _PLAIN},
     )
