@@ -5,15 +5,18 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 from explorer.core.problem import Problem
+from explorer.core.region import Region
 from explorer.problems.catalog import CATALOG
 from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.presets import AlgorithmLike, as_algorithm
 from explorer.search.search import Search
 from explorer.ui.run import Bank, Halt, Run
-from explorer.ui.setup import Branch, Setup
+from explorer.ui.setup import LAYERS, PHASES, Branch, Setup
 from explorer.ui.truth import Truth
+from explorer.ui.viewport import default_axes
 from explorer.ui.worker import Job
 
 
@@ -34,6 +37,17 @@ def _built_in(key: str, settings: tuple[tuple[str, float], ...]) -> tuple[Proble
     """Neither ever changes, so a whole class can share the work of one landscape."""
     problem = CATALOG[key](**dict(settings)).problem()
     return problem, Truth(problem)
+
+
+def view_of(setup: Setup, region: Region) -> dict[str, Any]:
+    """The params of the state that say how to show a run, checked against its region."""
+    axes = tuple(setup.axes or default_axes(region))
+    if not all(0 <= axis < region.dimension for axis in axes):
+        raise ValueError(f"the problem has no axes {axes}")
+    if not set(setup.layers) <= set(LAYERS) or setup.phase not in PHASES:
+        raise ValueError(f"the layers are {', '.join(LAYERS)}; the phases {', '.join(PHASES)}")
+    layers = frozenset(setup.layers)
+    return {"axes": axes, "layers": layers, "by_phase": setup.by_phase, "zoom": setup.zoom}
 
 
 def new_run(problem: Problem, branch: Branch, seed: int, crn: bool, bank: Bank) -> Run:

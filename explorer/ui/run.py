@@ -10,12 +10,15 @@ from operator import attrgetter
 import numpy as np
 
 from explorer.core.archive import Estimates
+from explorer.core.area import Area
 from explorer.core.counts import format_count
-from explorer.core.point import Point, format_point
+from explorer.core.point import Point
 from explorer.core.problem import Problem
 from explorer.core.step import Step
 from explorer.schemes.algorithm import Algorithm
+from explorer.search.errors import SimulationError
 from explorer.search.loop import MOST_IDLE_IN_A_ROW
+from explorer.search.observe import observe
 from explorer.search.search import Search
 from explorer.search.streams import Request
 from explorer.ui.truth import Truth
@@ -28,6 +31,14 @@ _SECONDS_FOR_OLD_STEPS = 1.0
 
 class Halt(Exception):
     """The run cannot go on as it is set up. The message says why, in words for the page."""
+
+
+def size_of(area: Area | None) -> tuple[float | None, bool]:
+    """`area.size`, or None where a scheme's area is missing or has no end."""
+    try:
+        return (None, False) if area is None else area.size
+    except ValueError:
+        return None, False
 
 
 class Bank:
@@ -63,6 +74,10 @@ class Run:
         self._moves: list[int] = []  # The steps at which the sample best changed.
         self._lock = threading.Lock()
         self.catch_up()
+
+    @classmethod
+    def of(cls, search: Search) -> "Run":
+        return cls(search, Bank(Truth(search.problem)))
 
     @property
     def problem(self) -> Problem:
@@ -108,6 +123,7 @@ class Run:
         """Make one more step, unless it would pass `budget` observations."""
         search = self.search
         job.check("Choosing what to simulate")
+        search.next_cost()  # Keeps the plan, which a rival may look at many times.
         plan = search._next_plan()
         if budget is not None and (plan.is_idle or search.total + plan.cost > budget):
             return False
@@ -126,8 +142,7 @@ class Run:
                 "a time. Choose a slower sample-size rule, or go back to an earlier iteration."
             )
         with self._lock:
-            search._begin(plan)
-            requests = list(search._waiting)
+            requests = search._begin(plan)
             if not requests:
                 search.tell({})
         try:
@@ -142,16 +157,14 @@ class Run:
         value = self.bank.get(request)
         if value is None:
             try:
-                value = self.problem.simulate(request.x, request.rng)
-            except Exception as error:
+                value = observe(self.problem, request)
+            except SimulationError as error:
                 raise Halt(
-                    f"The simulator failed at {format_point(request.x)}, replication "
-                    f"{request.replication}: {type(error).__name__}: {error}. Every finished "
-                    "observation is kept; Step tries again."
+                    f"{error}\nNothing is lost, and going on tries the call again."
                 ) from error
+            self.bank.keep(request, value)
         with self._lock:
             self.search.tell({request: value})
-        self.bank.keep(request, float(value))
 
     def catch_up(self) -> None:
         """Tabulate the search's new steps, which makes them ready."""
@@ -170,7 +183,7 @@ class Run:
         deadline = time.monotonic() + _SECONDS_FOR_OLD_STEPS
         for back in sorted(range(count - self.ready), key=lambda n: -(n & -n or count)):
             s = history[count - 1 - back]
-            size = s.area and s.area.size[0]
+            size, _ = size_of(s.area)
             row = self._table[count - 1 - back]
             row[MEASURES.index("truth")] = self.bank.truth.at(s.best)
             row[MEASURES.index("size")] = np.nan if size is None else min(size, 1e300)

@@ -24,6 +24,8 @@ DEFAULT_LAYERS = frozenset(LAYERS)
 
 ZOOMS = ("auto", "region", "area")
 
+MOST_GHOSTS = 4
+
 # Each entry is a number of steps, and the algorithm that takes over after them.
 Changes = tuple[tuple[int, AlgorithmLike], ...]
 

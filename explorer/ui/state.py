@@ -12,14 +12,22 @@ from explorer.core.step import Step
 from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.presets import AlgorithmLike
 from explorer.search.search import Search
-from explorer.ui.replay import Allowance, as_branch, new_run, own_copy, replay, resolve, run_within
+from explorer.ui.replay import (
+    Allowance,
+    as_branch,
+    new_run,
+    own_copy,
+    replay,
+    resolve,
+    run_within,
+    view_of,
+)
 from explorer.ui.run import Bank, Halt, Run
-from explorer.ui.setup import DEFAULT_LAYERS, LAYERS, PHASES, ZOOMS, Branch, Setup
+from explorer.ui.setup import DEFAULT_LAYERS, MOST_GHOSTS, PHASES, ZOOMS, Branch, Setup
 from explorer.ui.theme import PALETTES
-from explorer.ui.truth import Truth
 from explorer.ui.worker import Cancelled, Job, Worker
 
-MOST_GHOSTS = 4
+
 _MOST_QUEUED_CLICKS = 50
 
 
@@ -59,7 +67,7 @@ class ExplorerState(param.Parameterized):
         self.worker = Worker()
         self.ghosts: list[Run] = []
         self.rival: Run | None = None
-        self.view_only = False
+        self.view_only: str | None = None
         self._bank_key: tuple[Problem, int, bool] | None = None
         self._edited = False
         self._queued = 0
@@ -115,7 +123,7 @@ class ExplorerState(param.Parameterized):
         build = partial(new_run, problem, seed=setup.seed, crn=setup.crn, bank=bank)
         runs = [build(branch) for branch in branches]
         rival = None if setup.rival is None else build(Branch(setup.rival, 0, (), setup.start))
-        self._begin(setup, runs[0], rival, [])
+        self._begin(setup, runs[0], rival)
         self._bank_key = key
 
         def work(job: Job) -> None:
@@ -137,6 +145,11 @@ class ExplorerState(param.Parameterized):
 
         if setup.steps or setup.budget or setup.ghosts:
             self._start(work, done)
+
+    def look_at(self, setup: Setup) -> None:
+        """Keep the run, and take from `setup` only the step and the way it is shown."""
+        self.param.update(view_of(setup, self.problem.region))
+        self.seek(setup.steps, setup.phase)
 
     def restart(self, **changes: Any) -> None:
         """Go to Step 0 with today's algorithm and these fields of the Setup changed."""
@@ -185,7 +198,7 @@ class ExplorerState(param.Parameterized):
         if later := phases[phases.index(self.phase) + 1 :]:
             self._show(self.cursor, later[0] if self.by_phase else later[-1])
         elif self.view_only and self.cursor == self.run.ready:
-            self._halt("This is the end of the saved run. Going on needs its simulator.")
+            self._halt(f"This is the end of the saved run. {self.view_only}")
         else:
             if self.algorithm.settings() != self._settings_after(self.cursor):
                 self._branch()
@@ -205,6 +218,12 @@ class ExplorerState(param.Parameterized):
         self.message = ""
         self._reach(max(0, min(cursor, self.run.ready)), phase)
 
+    def toggle_play(self) -> None:
+        if self.playing or self.progress:
+            self.pause()
+        else:
+            self.playing = True
+
     def pause(self) -> None:
         """Stop at once. Observations that have finished are kept for the next Step."""
         self.worker.cancel()
@@ -220,34 +239,27 @@ class ExplorerState(param.Parameterized):
         self.frame += 1
 
     def _open(self, search: Search) -> None:
-        self.view_only = not getattr(search, "can_simulate", True)
+        self.view_only = search.view_only
         own = search if self.view_only else search.branch(len(search.history))
-        run = Run(own, Bank(Truth(search.problem)))
+        run = Run.of(own)
         setup = Setup(search.problem, seed=search.seed, crn=search.crn)
-        self._begin(setup, run, None, [])
+        self._begin(setup, run, None)
         self._bank_key = search.problem, search.seed, search.crn
         self._show(run.ready, "select")
 
-    def _begin(self, setup: Setup, run: Run, rival: Run | None, ghosts: list[Run]) -> None:
-        axes = setup.axes or default_axes(run.problem)
-        if not all(0 <= axis < run.problem.region.dimension for axis in axes):
-            raise ValueError(f"the problem has no axes {axes}")
-        if not set(setup.layers) <= set(LAYERS) or setup.phase not in PHASES:
-            raise ValueError(f"the layers are {', '.join(LAYERS)}; the phases {', '.join(PHASES)}")
+    def _begin(self, setup: Setup, run: Run, rival: Run | None) -> None:
+        view = view_of(setup, run.problem.region)
         self.pause()
-        self._setup, self.run, self.rival, self.ghosts = setup, run, rival, ghosts
+        self._setup, self.run, self.rival, self.ghosts = setup, run, rival, []
         self._edited = False
         self.param.update(
             cursor=0,
             phase="select",
             algorithm=run.search.algorithm,
-            by_phase=setup.by_phase,
-            layers=frozenset(setup.layers),
-            axes=tuple(axes),
-            zoom=setup.zoom,
             message="",
             loaded=self.loaded + 1,
             frame=self.frame + 1,
+            **view,
         )
 
     def _settings_after(self, cursor: int) -> dict[str, Any]:
@@ -310,11 +322,3 @@ class ExplorerState(param.Parameterized):
     def _halt(self, message: str) -> None:
         self.pause()
         self.message = message
-
-
-def default_axes(problem: Problem) -> tuple[int, int]:
-    """The first two variables that can vary. With one variable, both axes are that one."""
-    variables = problem.region.variables
-    is_fixed = [v.lower is not None and v.lower == v.upper for v in variables]
-    order = sorted(range(len(variables)), key=is_fixed.__getitem__)
-    return order[0], order[min(1, len(order) - 1)]

@@ -90,9 +90,9 @@ class Role(NamedTuple):
 ROLES = {
     "visited": Role("sampled earlier", "circle", "visited", 6),
     "dropped": Role("dropped from E_k", "x", "visited", 9),
-    "face": Role("in P_k, missed by the rays", "hex", "face", 11),
+    "face": Role("shapes the area, P_k", "hex", "face", 11),
     "start": Role("start x_0", "square", "text", 9),
-    "ray": Role("in P′_k, found by a ray", "diamond", "ray", 15),
+    "ray": Role("found by a ray, P′_k", "diamond", "ray", 15),
     "new": Role("sampled now, S_k", "triangle", "new", 12),
     "best": Role("sample best", "star", "best", 20),
 }

@@ -1,13 +1,15 @@
 """The look that every widget shares, and a light pane for text that changes with each frame."""
 
-import html
-import re
 from typing import Any, ClassVar, TypeVar
 
+import panel as pn
 import param
 from panel.reactive import ReactiveHTML
 
 from explorer.ui.assets import asset
+from explorer.ui.words import markup
+
+__all__ = ["STYLESHEET", "Text", "box", "control", "markup", "styled"]
 
 Component = TypeVar("Component")
 
@@ -21,22 +23,28 @@ def styled(component: Component) -> Component:
     return component
 
 
-def markup(text: str) -> str:
-    """Plain text as safe HTML, with the paper's C_k, x_0 and 10^18 set properly."""
-    safe = html.escape(text)
-    safe = re.sub(r"(?<!\w)([CEHNPSTaxγ]′?)_(k|0)(?!\w)", r"<i>\1</i><sub>\2</sub>", safe)
-    return re.sub(r"×10\^(\d+)", r"×10<sup>\1</sup>", safe)
+def control(kind: Any, label: str, **params: Any) -> Any:
+    """A labelled widget that fills its column."""
+    defaults = {"margin": (4, 0), "sizing_mode": None if "width" in params else "stretch_width"}
+    return kind(label=label, stylesheets=[STYLESHEET], **defaults | params)
+
+
+def box(name: str, *children: Any, **params: Any) -> Any:
+    """A container that page.css lays out by this name."""
+    sheets = [asset("page.css")]
+    return pn.Column(*children, css_classes=name.split(), stylesheets=sheets, margin=0, **params)
 
 
 class Text(ReactiveHTML):
     """Trusted HTML. Unlike Panel's panes, a change does not lay the whole page out again.
 
-    A click on an element with a `data-value` sets `clicked` to that value.
+    A click on an element with a `data-value` sets `clicked` to that value and a random number.
     """
 
     content = param.Dict({"html": ""})
     clicked = param.List([])
 
+    _debounce = 0
     _template = '<div id="box" class="text"></div>'
     _scripts: ClassVar[dict[str, str]] = {
         "render": """

@@ -1,0 +1,91 @@
+// Runs once, as Bridge's render script, with Panel's `data`, `state` and `view` in scope.
+
+function pageElement() {
+  let node = view.el
+  while (node && !node.classList?.contains("page")) node = node.parentNode ?? node.host
+  return node
+}
+
+function* descendants(node) {
+  for (const child of node?.shadowRoot?.querySelectorAll("*") ?? []) {
+    yield child
+    yield* descendants(child)
+  }
+}
+
+let lastTick = 0
+state.wind = () => {
+  clearTimeout(state.timer)
+  const [, waiting, period] = data.clock
+  if (!waiting) return
+  const tick = () => requestAnimationFrame(() => {
+    if (!data.clock[1]) return
+    lastTick = performance.now()
+    signals.tick.click()
+  })
+  state.timer = setTimeout(tick, Math.max(0, lastTick + period - performance.now()))
+}
+
+// Browsers refuse an address that changes many times a second.
+state.showAddress = () => {
+  if (!data.owns_page || !data.address.length) return
+  window.explorerQuery = "?" + data.address[0]
+  if (state.addressTimer) return
+  const show = () => history.replaceState(history.state, "", "?" + data.address[0])
+  const shown = data.address[0]
+  show()
+  state.addressTimer = setTimeout(() => {
+    state.addressTimer = null
+    if (data.address[0] !== shown) state.showAddress()
+  }, 350)
+}
+
+// Bokeh leaves a slider's handle and a plot without a name for screen readers.
+function label() {
+  const hints = new Map(data.hints)
+  for (const element of descendants(pageElement())) {
+    const root = element.getRootNode()
+    if (element.matches(".noUi-handle, .bk-input, input[type=checkbox]")) {
+      const title = root.querySelector(".bk-slider-title, label") ?? element.parentElement
+      const text = (element.type === "checkbox" ? element.nextElementSibling ?? title : title)?.textContent ?? ""
+      const name = text.replace(/:[^:]*$/, "").trim()
+      if (name && !element.labels?.length) element.setAttribute("aria-label", name)
+      if (hints.get(name)) root.host.title = hints.get(name)
+    } else if (element.matches(".bk-btn-group > .bk-btn") && root.host.matches(".tabs, .fold")) {
+      element.setAttribute("aria-pressed", element.classList.contains("bk-active"))
+    }
+  }
+}
+state.labelSoon = () => {
+  clearTimeout(state.labelTimer)
+  state.labelTimer = setTimeout(label, 300)
+}
+
+const KEYS = {ArrowRight: "forward", ArrowLeft: "backward", Home: "first", " ": "play"}
+function onKey(event) {
+  const path = event.composedPath(), target = path[0]
+  if (!(event.key in KEYS) || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return
+  if (!data.owns_page && !path.includes(pageElement())) return
+  if (target.matches?.("input:not([type=checkbox]), select, textarea, [role=slider], [contenteditable]")) return
+  if (event.key === " " && target.matches?.("button, input, a, summary")) return
+  event.preventDefault()
+  event.stopPropagation()
+  signals[KEYS[event.key]].click()
+}
+
+const listening = new AbortController()
+document.addEventListener("keydown", onKey, {capture: true, signal: listening.signal})
+document.addEventListener("pointerup", state.labelSoon, {signal: listening.signal})
+document.addEventListener("keyup", state.labelSoon, {signal: listening.signal})
+state.stop = () => {
+  listening.abort()
+  clearTimeout(state.timer)
+}
+
+window.explorerQuery = data.address.length ? "?" + data.address[0] : undefined
+state.labelSoon()
+setTimeout(label, 1500)
+setTimeout(() => {
+  if (data.follows_system_theme && matchMedia("(prefers-color-scheme: dark)").matches) signals.dark.click()
+  state.wind()
+})

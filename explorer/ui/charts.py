@@ -1,0 +1,31 @@
+"""The live curves on the page."""
+
+import panel as pn
+
+from explorer.ui.curves import VALUE, Chart, CurveFigure, curve_scene, heading_html
+from explorer.ui.state import ExplorerState
+from explorer.ui.view import View
+from explorer.ui.widgets import Text, box
+
+
+class ChartView(View):
+    def __init__(self, state: ExplorerState, chart: Chart) -> None:
+        super().__init__(state)
+        self.curve = CurveFigure(chart, state.theme)
+        self._heading = Text()
+        self.pane = pn.pane.Bokeh(self.curve.figure, sizing_mode="stretch_both", margin=0)
+        self.layout = box("chart", self._heading, box("canvas", self.pane))
+
+    def _draw(self) -> None:
+        state, chart = self.state, self.curve.chart
+        # An iteration's numbers are not known until its last phase.
+        cursor = state.cursor - (state.phase != "select")
+        rival = state.rival and (state.rival, state.rival.level_with(state.run.total(cursor)))
+        self.curve.set_theme(state.theme)
+        self.curve.show(curve_scene(chart, state.run, cursor, rival, state.ghosts))
+        if chart is VALUE:
+            name = state.rival and state.rival.search.algorithm.name
+            key = heading_html(chart, state.run.bank.truth.is_known, name, bool(state.ghosts))
+        else:
+            key = heading_html(chart, True, None, False)
+        self._heading.show(key)

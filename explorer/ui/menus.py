@@ -1,0 +1,66 @@
+"""What the controls offer, worked out from the schemes' classes and params."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import param
+
+import explorer.algorithms  # noqa: F401  (Defining a scheme's class registers it.)
+from explorer.schemes.algorithm import KINDS, Algorithm
+from explorer.schemes.base import Scheme
+
+KIND_TITLES = {
+    "sampling": "Sampling scheme",
+    "sample_size": "Sample-size rule",
+    "estimation": "Estimation set",
+    "allocation": "Allocation rule",
+    "stopping": "Stopping rule",
+    "selection": "Final selection",
+}
+OPTIONAL_KINDS = ("stopping", "selection")
+_METHODS = ("sample", "choose", "allocate", "size", "verdict", "select")
+
+
+def scheme_classes(kind: str, own: Iterable[Algorithm] = ()) -> list[type[Scheme]]:
+    """The built-in schemes of this kind, without those broken on purpose, and the user's own."""
+    base = KINDS[kind]
+    method = next(name for name in _METHODS if name in vars(base))
+    built_in = [
+        cls
+        for cls in list(Scheme.known.values())
+        if cls.__module__.startswith("explorer.schemes.")
+        and issubclass(cls, base)
+        and getattr(cls, method) is not getattr(base, method)
+    ]
+    theirs = [type(scheme) for algorithm in own if (scheme := getattr(algorithm, kind))]
+    return list(dict.fromkeys([*built_in, *theirs]))
+
+
+def title_of(cls: type) -> str:
+    """`MostPromisingArea` as "Most promising area"; capitals such as OCBA stay."""
+    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z_]+", cls.__name__) or [cls.__name__]
+    return " ".join([words[0], *(w if w.isupper() else w.lower() for w in words[1:])])
+
+
+def slider_range(parameter: Any, value: float) -> tuple[float, float, float]:
+    """Start, end and step: the soft bounds, else the bounds, else a range around the default."""
+    is_whole = isinstance(parameter, param.Integer)
+    usual = parameter.default if parameter.default is not None else value
+    reach = 4 * abs(usual) or (10 if is_whole else 1)
+    low, high = parameter.get_soft_bounds()
+    if low is None:
+        low = 0 if usual > 0 and (high is None or high > 0) else min(usual, high or 0) - reach
+    if high is None:
+        high = max(low + reach, usual + abs(usual))
+    if is_whole:
+        low, high = math.ceil(low), math.floor(high)
+    step = parameter.step or (
+        1 if is_whole else 10 ** math.floor(math.log10((high - low or 1) / 30))
+    )
+    hard, inclusive = parameter.bounds or (None, None), parameter.inclusive_bounds
+    low += step * (low == hard[0] and not inclusive[0])
+    high -= step * (high == hard[1] and not inclusive[1])
+    low, high = min(low, value), max(high, value)
+    return low, max(high, low + step), step

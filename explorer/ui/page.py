@@ -1,0 +1,117 @@
+"""The whole dashboard: the viewers in their places, drawn together once for each frame."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from explorer.ui import plugins
+from explorer.ui.algorithm_box import AlgorithmBox
+from explorer.ui.bridge import Bridge
+from explorer.ui.charts import ChartView
+from explorer.ui.controls import Controls
+from explorer.ui.curves import DETAILS, VALUE
+from explorer.ui.header import Header
+from explorer.ui.stage import Stage
+from explorer.ui.state import ExplorerState
+from explorer.ui.table import EstimationTable
+from explorer.ui.tabs import Tabs
+from explorer.ui.theme import css_variables
+from explorer.ui.transport import Transport
+from explorer.ui.view import View
+from explorer.ui.widgets import Text, box
+from explorer.ui.words import markup
+
+_REDRAWS = ["frame", "theme", "side", "tab", "by_phase"]
+_STATUS = ["playing", "busy", "progress", "speed", "message"]
+
+
+class Page:
+    """`address` gives the link's query. Only a page that has the browser's tab to itself has one."""
+
+    def __init__(self, state: ExplorerState, address: Callable[[], str] | None = None) -> None:
+        self.state, self._address = state, address
+        self.transport, self.stage, self.controls = Transport(state), Stage(state), Controls(state)
+        self.chart = ChartView(state, VALUE)
+        self.bridge = Bridge(state, owns_page=address is not None)
+        self._notice = Text(css_classes=["notice"])
+        self._notice.param.watch(lambda _: setattr(state, "message", ""), "clicked")
+        self._beside: dict[str, list[View]] = {}
+        side = Tabs(
+            state,
+            "side",
+            {
+                "Algorithm": lambda: self._side("Algorithm", AlgorithmBox(state)),
+                "Lessons": partial(plugins.lessons, state),
+                "Curves": lambda: self._side("Curves", *(ChartView(state, c) for c in DETAILS)),
+                "Table": lambda: self._side("Table", EstimationTable(state)),
+                "Conditions": partial(plugins.conditions, state),
+            },
+        )
+        explore = box(
+            "explore",
+            self.controls.layout,
+            box("stage card", self.transport.layout, self.stage.layout, self._notice),
+            box(
+                "aside",
+                box("card lead", self.chart.layout),
+                box("card rest", side.strip, side.body),
+            ),
+        )
+        tabs = Tabs(
+            state,
+            "tab",
+            {
+                "Explore": lambda: explore,
+                "Sandbox": partial(plugins.sandbox, state),
+                "Many runs": partial(plugins.studies, state),
+            },
+        )
+        self.header = Header(state, tabs.strip, address)
+        self.layout = box(
+            "page whole" if address else "page",
+            self.header.layout,
+            tabs.body,
+            self.bridge,
+            sizing_mode="stretch_width",
+        )
+        state.param.watch(self._follow, _REDRAWS + _STATUS, precedence=1)
+        self._draw(everything=True)
+
+    def _side(self, title: str, *views: View) -> Any:
+        self._beside[title] = list(views)
+        return views[0].layout if len(views) == 1 else box("charts", *(v.layout for v in views))
+
+    def _follow(self, *events: Any) -> None:
+        if self.state.closed:
+            return
+        with pn.io.hold():
+            self._draw(everything=any(event.name in _REDRAWS for event in events))
+        if self._address is None:
+            pn.io.push_notebook(self.layout)
+
+    def _draw(self, everything: bool) -> None:
+        state = self.state
+        self.transport.draw()
+        if everything:
+            self.layout.styles = css_variables(state.theme)
+            self.header.draw()
+            if state.tab == "Explore":
+                for view in (
+                    self.stage,
+                    self.chart,
+                    self.controls,
+                    *self._beside.get(state.side, ()),
+                ):
+                    view.draw()
+            self.bridge.hints = [list(pair) for pair in self.controls.hints().items()]
+        if self._address and not state.busy:
+            self.bridge.address = [self._address()]
+        dismiss = '<button data-value="dismiss" aria-label="Dismiss">×</button>'
+        notice = f'<div class="notice" role="alert"><p>{markup(state.message)}</p>{dismiss}</div>'
+        self._notice.show(notice if state.message else "")
+        awaits_tick = state.playing and not state.busy
+        self.bridge.clock = (
+            [state.frame, awaits_tick, 1000 / state.speed] if awaits_tick else [0, False, 0]
+        )

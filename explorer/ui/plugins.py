@@ -1,0 +1,29 @@
+"""The panels that are imported only when opened, as some bring HoloViews and pandas with them."""
+
+from typing import Any
+
+from explorer.ui.state import ExplorerState
+
+
+def lessons(state: ExplorerState) -> Any:
+    from explorer.ui.lessons import LessonsPanel
+
+    return LessonsPanel(state)
+
+
+def conditions(state: ExplorerState) -> Any:
+    from explorer.ui.conditions import ConditionsPanel
+
+    return ConditionsPanel(state)
+
+
+def sandbox(state: ExplorerState) -> Any:
+    from explorer.ui.sandbox import Sandbox
+
+    return Sandbox(state)
+
+
+def studies(state: ExplorerState) -> Any:
+    from explorer.ui.studies import Studies
+
+    return Studies(state)
