@@ -1,0 +1,1 @@
+"""Many runs: comparisons, studies of the theorems, and tests of the paper's conditions."""

@@ -1,0 +1,127 @@
+"""The experiments' HoloViews plots. Importing this module takes seconds, so do it late."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+
+# Okabe and Ito's colours. The dashes tell the curves apart without them.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f")
+_DASHES = ("solid", "dashed", "dotdash", "dotted")
+_GUIDE = "#7f7f7f"
+# Without `shared_axes`, plots on one page whose dimensions share a name would zoom together.
+_FRAME: dict[str, Any] = {
+    "responsive": True,
+    "height": 320,
+    "show_grid": True,
+    "shared_axes": False,
+    "active_tools": [],
+    "backend": "bokeh",
+}
+
+Band = tuple[np.ndarray, ...]
+
+
+def _load_backend() -> None:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and not getattr(hv.extension, "_loaded", False):
+        hv.extension("bokeh", inline=True, logo=False)
+
+
+def curves(
+    totals: Sequence[int],
+    bands: Mapping[str, Band],
+    title: str,
+    *,
+    is_share: bool = False,
+    is_log: bool = False,
+    limits: Mapping[str, float] | None = None,
+) -> hv.Overlay:
+    """A mean curve and its band for each algorithm, and a level line at its limit if given."""
+    _load_backend()
+    x, y = hv.Dimension("observations", label="Total observations"), hv.Dimension("mean")
+    means = np.array([mean for mean, _, _ in bands.values()])
+    is_log = is_log and _spans_decades(means)
+    areas, lines = [], []
+    styles = zip(bands.items(), cycle(_COLOURS), cycle(_DASHES), strict=False)
+    for (name, (mean, low, high)), colour, dash in styles:
+        if is_log:
+            bottom = means[means > 0].min() / 2
+            low, high = np.maximum(low, bottom), np.maximum(high, bottom)
+            mean = np.where(mean > 0, mean, np.nan)
+        known = np.isfinite(low)
+        area = hv.Area((np.array(totals)[known], low[known], high[known]), x, [y, "high"])
+        areas.append(area.opts(color=colour, alpha=0.18, line_alpha=0, backend="bokeh"))
+        line = hv.Curve((totals, mean), x, y, label=name)
+        style = {"color": colour, "line_dash": dash, "line_width": 2.5, "tools": ["hover"]}
+        lines.append(line.opts(**style, backend="bokeh"))
+        if limits:
+            level = hv.Curve(([0, totals[-1]], [limits[name]] * 2), x, y)
+            lines.append(level.opts(color=colour, line_width=1, backend="bokeh"))
+    with np.errstate(invalid="ignore"):
+        is_falling = np.nansum(means[:, means.shape[1] // 10]) > np.nansum(means[:, -1])
+    return hv.Overlay([*areas, *lines]).opts(
+        title=title,
+        ylabel="",
+        logy=is_log,
+        xlim=(0, totals[-1]),
+        ylim=(0, 1.02) if is_share else (None, None),
+        legend_position="top_right" if is_falling else "bottom_right",
+        legend_opts={"background_fill_alpha": 0.6},
+        **_FRAME,
+    )
+
+
+def _spans_decades(means: np.ndarray) -> bool:
+    positive = means[means > 0]
+    return bool(len(positive)) and positive.max() > 30 * positive.min()
+
+
+def grid(plots: Sequence[Any]) -> hv.Layout:
+    layout = hv.Layout(list(plots)).cols(2)
+    return layout.opts(shared_axes=False, sizing_mode="stretch_width", backend="bokeh")
+
+
+def endings(shares: Mapping[str, Mapping[str, float]]) -> hv.Overlay:
+    """For each place, first on top, a bar for each algorithm's share of the runs."""
+    _load_backend()
+    places = list(next(iter(shares.values())))
+    thickness = 0.8 / len(shares)
+    dimensions = [hv.Dimension("none"), "place", hv.Dimension("share"), "top"]
+    layers = []
+    for index, ((name, own), colour) in enumerate(zip(shares.items(), cycle(_COLOURS))):
+        tops = -np.arange(len(places)) + 0.4 - index * thickness
+        corners = (np.zeros(len(places)), tops - thickness, list(own.values()), tops)
+        bars = hv.Rectangles(corners, dimensions, label=name)
+        layers.append(bars.opts(color=colour, line_alpha=0, show_legend=True, backend="bokeh"))
+    return hv.Overlay(layers).opts(
+        title="Where the runs ended",
+        xlabel="Share of runs",
+        ylabel="",
+        xlim=(0, 1),
+        yticks=[(-index, place) for index, place in enumerate(places)] or None,
+        legend_position="bottom_right",
+        legend_opts={"background_fill_alpha": 0.6},
+        **_FRAME,
+    )
+
+
+def against_normal(values: np.ndarray) -> hv.Overlay:
+    """A histogram of `values` under the standard normal density."""
+    _load_backend()
+    x = hv.Dimension("scaled_error", label="√N (mean − true optimum) / σ")
+    reach = np.ceil(np.abs(values).max(initial=4.0))
+    edges = np.linspace(-reach, reach, 17 if len(values) < 400 else 33)
+    heights = np.histogram(values, edges)[0] / max(1, len(values)) / (edges[1] - edges[0])
+    bars = hv.Histogram((edges, heights), x, "Density", label="Runs")
+    z = np.linspace(-reach, reach, 401)
+    normal = hv.Curve((z, np.exp(-z * z / 2) / np.sqrt(2 * np.pi)), x, "Density", label="N(0, 1)")
+    layers = [
+        bars.opts(color=_COLOURS[0], alpha=0.5, line_color=_GUIDE, backend="bokeh"),
+        normal.opts(color=_COLOURS[1], line_width=2.5, backend="bokeh"),
+    ]
+    return hv.Overlay(layers).opts(title="Scaled errors of the sample best's mean", **_FRAME)
