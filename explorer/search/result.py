@@ -7,8 +7,10 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from explorer.search.run import Run
 from explorer.search.search import Search
 from explorer.search.status import why_it_stopped
+from explorer.search.table import observation_frame, snapshot
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,10 +43,11 @@ class Result:
     seed: int
     budget: int
     search: Search = field(compare=False)
+    _run: Run = field(compare=False)
 
     def frame(self) -> "pd.DataFrame":
         """One row for each simulator call: its variables, value, replication and purpose."""
-        return self.search.frame()
+        return observation_frame(self._run)
 
     def __repr__(self) -> str:
         title, rows = self._summary()
@@ -77,7 +80,7 @@ class Result:
         fresh = f"{self.replications:,} fresh replication{'s' * (self.replications != 1)}"
         # NUL marks a space at which a line must not break.
         point = ", ".join(f"{n}\0=\0{v}" for n, v in zip(problem.names, self.x, strict=True))
-        return f"{problem.name}, {goal} by {self.search.algorithm.name}", [
+        return f"{problem.name}, {goal} by {self._run.algorithm.name}", [
             ("x", point),
             ("mean", f"{mean}, from {fresh}"),
             ("95% interval", f"{low} to {high}"),
@@ -121,7 +124,9 @@ def conclude(search: Search, budget: int) -> Result:
     reason = why_it_stopped(run, x, ending["deterministic"])
     status = " ".join(filter(None, [reason, ending["selection"], caveat]))
     interval = mean - margin, mean + margin
-    return Result(x, mean, interval, run.spent, status, n, search.seed, budget, search)
+    return Result(
+        x, mean, interval, run.spent, status, n, search.seed, budget, search, snapshot(run)
+    )
 
 
 def _t_quantile(degrees: int) -> float:

@@ -1,5 +1,6 @@
 """A run's observations as rows."""
 
+import copy
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,15 @@ def observations(run: Run) -> Iterator[tuple[str, Point, int, float]]:
         yield SEARCH, x, replication, value
     for (purpose, x, replication), value in sorted(run.aside.items()):
         yield purpose, x, replication, value
+
+
+def snapshot(run: Run) -> Run:
+    """Enough of `run` to list its present observations after it has gone on."""
+    frozen = copy.copy(run)
+    frozen.loop = copy.copy(run.loop)
+    frozen.loop.history = list(run.loop.history)
+    frozen.told, frozen.aside, frozen.recorder = dict(run.told), dict(run.aside), None
+    return frozen
 
 
 def observation_frame(run: Run) -> "pd.DataFrame":

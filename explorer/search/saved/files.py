@@ -31,8 +31,8 @@ def save(run: Run, path: PathLike) -> None:
     file = _path(path)
     with sole_writer(file):
         if _has_content(file):
-            meta, _ = reader.read_summary(file)
-            identity.require_same_statement(file, meta["problem"], run.problem, any_start=True)
+            held = identity.describe(reader.read(file, None)[0].problem)
+            identity.require_same_statement(file, held, run.problem, any_start=True)
         _replace(file, run)
 
 

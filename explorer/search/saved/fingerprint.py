@@ -17,46 +17,56 @@ import numpy as np
 
 _MOST_FUNCTIONS = 500
 _DEEPEST = 6
+_STANDARD_LIBRARY = inspect.__file__.removesuffix("inspect.py")
 
 
 def fingerprint(simulator: Any) -> list[str]:
     """A digest of the simulator, and one of each function of the user's that it refers to."""
     digests, queue = set(), [simulator]
     seen: dict[int, Any] = {}  # Holds each item, so that no other takes its id.
+    assigned: set[str] = set()  # Attributes that the code sets as it runs.
     while queue and len(seen) < _MOST_FUNCTIONS:
         item = queue.pop(0)
         if id(item) in seen:
             continue
         seen[id(item)] = item
-        text, references = _parts(item)
-        for name, value in references:
-            if (constant := _constant(value, name.isupper())) is not None:
-                text += f"\n{constant}"
-            elif _is_users(value):
-                queue.append(value)
+        text = ""
+        with suppress(Exception):  # An object that resists inspection must not prevent saving.
+            text, references = _parts(item, assigned)
+            for name, value in references:
+                if (constant := _constant(value, name.isupper())) is not None:
+                    text += f"\n{constant}"
+                elif _is_users(value):
+                    queue.append(value)
         digests.add(hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest())
     return sorted(digests)
 
 
-def _parts(item: Any) -> tuple[str, list[tuple[str, Any]]]:
+def _parts(item: Any, assigned: set[str]) -> tuple[str, list[tuple[str, Any]]]:
     """What `item` is in itself, and the values that it uses, by name."""
     if isinstance(item, FunctionType):
+        assigned |= _attributes_set_by(item)
         return _function_parts(item)
     if isinstance(item, functools.partial):
         return "", [("", item.func), ("", item.args), *sorted(item.keywords.items())]
     if inspect.ismethod(item):
         return "", [("", item.__func__), ("", item.__self__)]
-    if isinstance(item, type):
-        return "", [(n, v) for n, v in vars(item).items() if callable(v) or n[:1] != "_"]
     attributes = getattr(item, "__dict__", {})
     if "__wrapped__" in attributes:  # Cached or compiled.
         return "", [("", attributes["__wrapped__"])]
-    methods = [v for n, v in vars(type(item)).items() if n != "__init__"]
-    codes = [method.__code__ for method in methods if isinstance(method, FunctionType)]
-    changing = {
-        step.argval for code in codes for step in _steps(code) if step.opname == "STORE_ATTR"
-    }
-    return "", [("", type(item)), *((n, v) for n, v in attributes.items() if n not in changing)]
+    for member in vars(item if isinstance(item, type) else type(item)).values():
+        if isinstance(member, FunctionType):
+            assigned |= _attributes_set_by(member)
+    own = [(n, v) for n, v in attributes.items() if n not in assigned]
+    if isinstance(item, type):
+        return "", [(n, v) for n, v in own if callable(v) or not n.startswith("_")]
+    return "", [("", type(item)), *own]
+
+
+def _attributes_set_by(function: FunctionType) -> set[str]:
+    if function.__name__ in ("__init__", "__post_init__"):
+        return set()
+    return {step.argval for step in _steps(function.__code__) if step.opname == "STORE_ATTR"}
 
 
 def _function_parts(function: FunctionType) -> tuple[str, list[tuple[str, Any]]]:
@@ -117,6 +127,3 @@ def _is_users(value: Any) -> bool:
             file = function.__code__.co_filename
             return "-packages" not in file and not file.startswith(("<frozen", _STANDARD_LIBRARY))
     return False
-
-
-_STANDARD_LIBRARY = inspect.__file__.removesuffix("inspect.py")

@@ -50,20 +50,11 @@ def read(path: Path, problem: Problem | None) -> tuple[Run, list[Point], dict[st
         return run, points, {**meta["simulator"], "name": meta["problem"]["name"]}
 
 
-def read_summary(path: Path) -> tuple[dict[str, Any], int]:
-    """The file's metadata and its number of observations."""
-    with _opened(path) as database:
-        meta = _meta(database)
-        return meta, database.execute("SELECT count(*) FROM observations").fetchone()[0]
-
-
 @contextmanager
 def _opened(path: Path) -> Iterator[sqlite3.Connection]:
-    if path.is_dir():
-        raise SavedRunError(f"{path} is a folder, not a saved run")
-    with path.open("rb") as file:
-        if file.read(16) != b"SQLite format 3\0":
-            raise SavedRunError(f"{path} is not a saved run, or is damaged: it is not SQLite")
+    # Only SQLite opens the file: a plain close would drop the locks of a solve in this process.
+    if not path.stat().st_size:
+        raise SavedRunError(f"{path} is empty, not a saved run")
     try:
         address = f"{path.resolve().as_uri()}?mode=ro"
         with closing(sqlite3.connect(address, uri=True, isolation_level=None)) as database:
@@ -74,7 +65,14 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     except SavedRunError:
         raise
     except _SIGNS_OF_DAMAGE as error:
-        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+        code = getattr(error, "sqlite_errorname", "")
+        if code == "SQLITE_NOTADB":
+            raise SavedRunError(f"{path} is not a saved run, or is damaged: {error}") from None
+        if code.startswith(("SQLITE_CANTOPEN", "SQLITE_IOERR", "SQLITE_READONLY")):
+            raise SavedRunError(
+                f"cannot read {path}: {error}. Check the permissions and the free disk space."
+            ) from error
+        if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             raise SavedRunError(f"{path} is locked: it is in use by another program") from error
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise SavedRunError(f"the saved run {path} is damaged: {cause}") from error
