@@ -8,7 +8,7 @@ from explorer.schemes.state import State
 class EqualAllocation(Allocation):
     """Bring every point of E_k up to the same sample size, which suits common random numbers."""
 
-    guarantees = frozenset({"2.3"})
+    guarantees = frozenset({"2.3", "3.3"})
     steady = True
 
     def allocate(self, state: State, points: list[Point], floor: int) -> dict[Point, int]:

@@ -56,7 +56,8 @@ class Scheme(param.Parameterized):
 
     def settings(self) -> dict[str, Any]:
         """The scheme's key and its plain parameter values, ready for JSON."""
-        values = ((name, getattr(self, name)) for name in self.param if name != "name")
+        names = type(self).param.objects(instance=False)
+        values = ((name, getattr(self, name)) for name in names if name != "name")
         plain = {}
         for name, value in values:
             value = value.item() if getattr(value, "ndim", None) == 0 else value
@@ -66,9 +67,15 @@ class Scheme(param.Parameterized):
 
     def copy(self) -> Any:
         """An equal scheme whose params change on their own."""
+        # Not through __init__, which a user's class may have given arguments of its own.
+        other = object.__new__(type(self))
         values = self.param.values()
         settable = (name for name in values if name != "name" and not self.param[name].readonly)
-        return type(self)(**{name: values[name] for name in settable})
+        Scheme.__init__(other, **{name: values[name] for name in settable})
+        for name, value in vars(self).items():
+            if not name.startswith("_param"):
+                setattr(other, name, value)
+        return other
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value!r}" for name, value in self.settings()["params"].items())

@@ -17,7 +17,7 @@ class LogRule(SampleSize):
     The paper prints min, under which N never passes 5 and Condition 2(3) fails.
     """
 
-    guarantees = frozenset({"2.3"})
+    guarantees = frozenset({"2.3", "3.3"})
 
     initial = param.Integer(
         5, bounds=(1, None), softbounds=(1, 30), doc="Observations of each point at first."
@@ -43,7 +43,7 @@ def _log_size(initial: int, scale: float, k: int) -> int:
 class LinearRule(SampleSize):
     """N_k = initial + ⌊growth · (k - 1)⌋."""
 
-    guarantees = frozenset({"2.3"})
+    guarantees = frozenset({"2.3", "3.3"})
 
     initial = param.Integer(
         5, bounds=(1, None), softbounds=(1, 30), doc="Observations of each point at first."
@@ -63,7 +63,7 @@ class LinearRule(SampleSize):
 class GeometricRule(SampleSize):
     """N_k = ⌈initial · ratio^(k - 1)⌉."""
 
-    guarantees = frozenset({"2.3"})
+    guarantees = frozenset({"2.3", "3.3"})
 
     initial = param.Integer(
         5, bounds=(1, None), softbounds=(1, 30), doc="Observations of each point at first."

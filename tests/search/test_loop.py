@@ -225,3 +225,15 @@ def test_importing_loads_no_heavy_library():
         f"algorithms, problems; print(sorted({heavy} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
+
+
+def test_copying_keeps_what_a_users_own_init_set():
+    class Hop(algorithms.MostPromisingArea):
+        def __init__(self, distance):
+            super().__init__(m=2)
+            self.distance = distance
+
+    original = Hop(7)
+    copy = original.copy()
+    copy.m = 3
+    assert (copy.distance, copy.m, original.m) == (7, 3, 2)
