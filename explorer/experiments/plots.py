@@ -78,7 +78,7 @@ def curves(
 
 def _spans_decades(means: np.ndarray) -> bool:
     positive = means[means > 0]
-    return bool(len(positive)) and positive.max() > 30 * positive.min()
+    return bool(len(positive) and positive.max() > 30 * positive.min())
 
 
 def grid(plots: Sequence[Any]) -> hv.Layout:
@@ -117,7 +117,7 @@ def against_normal(values: np.ndarray) -> hv.Overlay:
     reach = np.ceil(np.abs(values).max(initial=4.0))
     edges = np.linspace(-reach, reach, 17 if len(values) < 400 else 33)
     heights = np.histogram(values, edges)[0] / max(1, len(values)) / (edges[1] - edges[0])
-    bars = hv.Histogram((edges, heights), x, "Density", label="Runs")
+    bars = hv.Histogram((edges, heights), kdims=x, vdims="Density", label="Runs")
     z = np.linspace(-reach, reach, 401)
     normal = hv.Curve((z, np.exp(-z * z / 2) / np.sqrt(2 * np.pi)), x, "Density", label="N(0, 1)")
     layers = [
