@@ -29,9 +29,14 @@ real_problems = pytest.mark.parametrize(
 )
 
 
+def quiet_hotel():
+    """The real model with few guests, since a replication at full demand is slow."""
+    return HotelRevenue(model_fixed_factors={"lambda": [0.002] * 56})
+
+
 @real_problems
 def test_observations_agree_with_simopts_own(kind, constraints, maximize):
-    source, count = kind(), 20
+    source, count = quiet_hotel() if kind is HotelRevenue else kind(), 20
     problem = from_simopt(source, constraints=constraints)
     assert (problem.maximize, problem.start) == (maximize, source.factors["initial_solution"])
     x = (30,) * 56 if kind is HotelRevenue else tuple(problem.start)
@@ -62,7 +67,7 @@ def test_the_generator_alone_fixes_an_observation(kind, constraints, maximize):
     [
         (DualSourcingMinCost(model_fixed_factors={"n_days": 100}), {"start": (20, 40)}),
         (TableAllocationMaxRev(), {"constraints": SEATS, "start": (1, 1, 1, 1)}),
-        (HotelRevenue(), {}),
+        (quiet_hotel(), {}),
     ],
 )
 def test_a_search_improves_on_a_poor_start(source, statement):
