@@ -9,6 +9,7 @@ import sys
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, redirect_stdout
 from importlib.metadata import version
 from pathlib import Path
@@ -20,6 +21,7 @@ from explorer.schemes.presets import PRESETS
 from explorer.search.errors import SimulationError
 from explorer.search.solve import solve
 from explorer.search.sources import load_problem, open_source
+from explorer.search.workers import WorkerLostError
 
 RUN_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -35,8 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as error:
         _say("\n".join(["interrupted", *_notes(error, options)]))
         return INTERRUPTED
-    except SimulationError as error:
-        if cause := error.__cause__:
+    except (SimulationError, WorkerLostError) as error:
+        if (cause := error.__cause__) and not isinstance(cause, BrokenExecutor):
             traceback.print_exception(cause)
         _say("\n".join([f"error: {error}", *_notes(error, options)]))
         return RUN_FAILED
@@ -140,6 +142,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("compass-explorer"))
     commands = parser.add_subparsers(required=True, metavar="{serve,solve,compare}")
     switch, presets = argparse.BooleanOptionalAction, ", ".join(PRESETS)
+    file = {"metavar": "FILE", "type": os.path.abspath}  # A model may change the working folder.
 
     def command(name: str, function: Any, summary: str) -> Any:
         own = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
@@ -147,7 +150,10 @@ def _parser() -> argparse.ArgumentParser:
         return own.add_argument
 
     def shared(add: Any) -> None:
-        add("model", help="a Python file that defines `problem`, or model.py:name")
+        add(
+            "model",
+            help="a Python file that defines `problem`, or a built-in problem such as docks",
+        )
         add("--crn", action=switch, help="common random numbers (default: on)")
         add("--workers", type=int, metavar="N", help="local processes; -1 for one on each core")
         add("--json", action="store_true", help="print the result as JSON")
@@ -169,8 +175,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--algorithm", metavar="NAME", help=f"one of {presets} (default: auto)")
     add("--delta", type=float, help="stop once no neighbour is better by more than this")
     add("--alpha", type=float, help="the chance of error that goes with --delta (default: 0.05)")
-    add("--checkpoint", metavar="FILE", help="keep every observation here, and resume from it")
-    add("--csv", metavar="FILE", help="write every observation here")
+    add("--checkpoint", **file, help="keep every observation here, and resume from it")
+    add("--csv", **file, help="write every observation here")
     shared(add)
 
     add = command("compare", _compare, "run several algorithms many times on a model")
@@ -179,7 +185,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--runs", type=count, default=100, metavar="N", help="of each algorithm (default: 100)")
     add("--budget", type=count, default=2000, metavar="N", help="of each run (default: 2000)")
     add("--seed", type=int, default=0, help="default: 0")
-    add("--csv", metavar="FILE", help="write a table here")
+    add("--csv", **file, help="write a table here")
     add("--table", choices=["curves", "endings", "summary"], default="curves", help="for --csv")
     shared(add)
     commands.choices["compare"].set_defaults(crn=True)

@@ -36,7 +36,7 @@ class Run:
         self.told: dict[tuple[Point, int], float] = {}
         #: Observations that the algorithm never sees, by purpose, point and replication.
         self.aside: dict[tuple[str, Point, int], float] = {}
-        #: What `solve` has decided so far, as JSON values.
+        #: What `solve` has decided so far and whether `tell` was used, as JSON values.
         self.notes: dict[str, Any] = {}
         #: Parts of a loaded file that cannot be rebuilt here, kept for the next save.
         self.stored: dict[str, Any] = {}
@@ -85,8 +85,17 @@ class Run:
 
     def cost_in_calls(self, plan: Plan) -> int:
         """How many of the plan's observations have yet to be simulated."""
-        n, counts = self.loop.archive.n, plan.allocation
-        return plan.cost - sum(r < n(x) + counts.get(x, 0) for x, r in self.told)
+        n, counts, told = self.loop.archive.n, plan.allocation, self.told
+        if len(told) < plan.cost:
+            return plan.cost - sum(r < n(x) + counts.get(x, 0) for x, r in told)
+        return sum((x, n(x) + r) not in told for x, count in counts.items() for r in range(count))
+
+    def is_all_told(self) -> bool:
+        """Whether an iteration is under way and lacks nothing. It is asked after every result."""
+        if self.plan is None or len(self.told) < self.plan.cost:
+            return False
+        last_first = reversed(self.replications().items())
+        return all((x, r) in self.told for x, own in last_first for r in reversed(own))
 
     def begin(self, plan: Plan, room: int | None = None) -> None:
         """Commit to `plan`, which was trimmed to `room` calls if that is given."""

@@ -206,10 +206,8 @@ class Search:
             results = [(results, value)]
         for request, number in read_results(run, results).items():
             run.keep(request, number)
-        # The first test is the cheap one, for callers who tell thousands of results one by one.
-        if run.plan and len(run.told) >= run.plan.cost and not run.cost_in_calls(run.plan):
-            return run.finish()
-        return None
+            run.notes["told"] = True
+        return run.finish() if run.is_all_told() else None
 
     def branch(self, steps: int) -> "Search":
         """A new search that shares the first `steps` steps and goes its own way from there.
@@ -220,6 +218,7 @@ class Search:
         other = Run(self.problem, self.algorithm.copy(), self.seed, self.crn, own.skip_idle)
         other.loop = own.loop_after(steps)
         other.told, other.aside, other.stored = dict(own.told), dict(own.aside), dict(own.stored)
+        other.notes = {key: own.notes[key] for key in ("told", "drew") if key in own.notes}
         archive, kept = own.loop.archive, other.loop.archive
         for x in archive:
             later = (own.loop.sign * archive.values(x)[kept.n(x) :]).tolist()

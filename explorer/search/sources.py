@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from explorer.core.problem import Problem
+from explorer.problems.catalog import CATALOG
 from explorer.search.search import Search
 
 _SQLITE_HEADER = b"SQLite format 3\0"
@@ -20,17 +21,20 @@ class ModelFileError(ValueError):
 
 
 def open_source(source: str | os.PathLike[str]) -> Problem | Search:
-    """The problem of `model.py` or `model.py:name`, or else a saved run to view.
+    """The problem of `model.py`, `model.py:name` or a built-in name, or else a saved run to view.
 
     A model file is run as Python, so `source` must never come from a browser or a link.
     """
     path, _ = _split(source)
-    return load_problem(source) if path.suffix.lower() == ".py" else Search.load(path)
+    is_model = path.suffix.lower() in (".py", ".ipynb") or _is_built_in(path)
+    return load_problem(source) if is_model else Search.load(path)
 
 
 def load_problem(source: str | os.PathLike[str]) -> Problem:
     """Run a model file and take `problem`, its only Problem, or the one named after a colon."""
     path, name = _split(source)
+    if _is_built_in(path):
+        return CATALOG[str(path)]().problem()
     values = vars(_run(path))
     found = {key: value for key, value in values.items() if isinstance(value, Problem)}
     if (name or "problem") in found:
@@ -53,6 +57,10 @@ def load_problem(source: str | os.PathLike[str]) -> Problem:
     return found[first]
 
 
+def _is_built_in(path: Path) -> bool:
+    return str(path) in CATALOG and not path.is_file()
+
+
 def _split(source: str | os.PathLike[str]) -> tuple[Path, str]:
     text = os.fspath(source)
     head, _, name = text.rpartition(":")
@@ -65,7 +73,8 @@ def _read(path: Path) -> str | bytes:
     try:
         data = path.read_bytes()
     except OSError as error:
-        raise ModelFileError(f"cannot read the model file {path}: {error.strerror}") from None
+        hint = "" if path.suffix else f". The built-in problems are {', '.join(CATALOG)}"
+        raise ModelFileError(f"cannot read the model file {path}: {error.strerror}{hint}") from None
     if data.startswith(_SQLITE_HEADER):
         raise ModelFileError(f"{path} is a saved run, which holds no simulator; name a model file")
     if path.suffix.lower() == ".ipynb":

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from explorer import Search, solve
+from explorer import Search, problems, solve
 from explorer.cli import main
 from explorer.search.sources import load_problem
 from tests.cli.running import MODEL, run, served, shown, started
@@ -38,6 +38,17 @@ def test_solve_gives_the_result_of_the_library(model, capfd):
     assert main(["solve", str(model), "--budget", "3e2", "--seed", "0", "--progress"]) == 0
     out, err = capfd.readouterr()
     assert (out, "300/300" in err) == (f"{expected}\n", True)
+
+
+def test_a_built_in_problem_goes_by_its_name(model, capfd):
+    assert solved(capfd, "bowl")["mean"] == solve(problems.bowl(), 300, seed=0).mean
+
+
+def test_outputs_stay_put_when_the_model_changes_folder(model, capfd, tmp_path):
+    Path("inputs").mkdir()
+    model.write_text(f"import os\nos.chdir('inputs')\n{MODEL}", encoding="utf-8")
+    solved(capfd, model, "--checkpoint", "run.db", "--csv", "calls.csv")
+    assert {"run.db", "calls.csv"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_json_has_no_infinity(model, capfd):
@@ -133,10 +144,8 @@ def test_a_failed_simulator_exits_with_1_and_the_mended_one_resumes(model, capfd
     straight = solved(capfd, model)
     broken = MODEL.replace("    return 10", "    assert x != (3, 2)\n    return 10")
     model.write_text(broken, encoding="utf-8")
-    assert (
-        main(["solve", str(model), *["--budget", "300", "--seed", "0", "--checkpoint", "run.db"]])
-        == 1
-    )
+    options = "--budget 300 --seed 0 --checkpoint run.db"
+    assert main(["solve", str(model), *options.split()]) == 1
     assert "failed at x = (3, 2)" in capfd.readouterr().err
     model.write_text(MODEL, encoding="utf-8")
     assert solved(capfd, model, "--checkpoint", "run.db") == straight

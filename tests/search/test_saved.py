@@ -240,6 +240,14 @@ def test_an_edit_that_cannot_be_checked_gets_a_warning(saved):
         Search.load(saved, problem(lambda x, rng: own.normal()))
 
 
+def test_results_told_from_elsewhere_are_not_held_against_a_stand_in(path):
+    search = Search(problem(lambda x, rng: 0), seed=0)
+    search.tell(dict.fromkeys(search.ask(), 5.0))
+    search.save(path)
+    with pytest.warns(UserWarning, match="code has changed"):
+        assert Search.load(path, problem(lambda x, rng: 1)).history == search.history
+
+
 def sql(statement):
     def change(path):
         with closing(sqlite3.connect(path)) as database:

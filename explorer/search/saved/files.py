@@ -112,10 +112,10 @@ def checkpoint(path: PathLike) -> Iterator[Checkpoint]:
 def _path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"a saved run needs the path of a file, not {path!r}")
-    file = Path(path).expanduser()
+    file = Path(path).expanduser().resolve()  # A simulator may change the working directory.
     if file.is_dir():
         raise SavedRunError(f"{file} is a folder; a saved run is a file, such as run.db")
-    return file.resolve() if file.is_symlink() else file
+    return file
 
 
 def _has_content(path: Path) -> bool:
@@ -133,7 +133,7 @@ def _load(path: Path, problem: Problem | None) -> tuple[Run, list[Point]]:
 
 def _replace(path: Path, run: Run) -> Writer:
     """Write beside `path` and then rename, so that a failure leaves the old file whole."""
-    draft, writer = path.with_name(path.name + "-new"), Writer(run)
+    draft, writer = path.with_name(f".{path.name}.partial"), Writer(run)
     try:
         draft.unlink(missing_ok=True)
         with closing(sqlite3.connect(draft)) as database:

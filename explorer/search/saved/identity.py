@@ -76,7 +76,8 @@ def require_same_simulator(path: Path, stored: dict[str, Any], run: Run) -> None
     # simulator is the usual way to go on after a failure.
     is_wrapped = old < new or new < old
     is_mended = stored["name"] == name != "simulation" and run.notes.get("finished") is False
-    if is_wrapped or is_mended or not _replay(path, stored["name"], run):
+    is_told = run.notes.get("told")  # Such observations need not come from the simulator.
+    if is_wrapped or is_mended or is_told or not _replay(path, stored["name"], run):
         warnings.warn(
             f"the simulator's code has changed since {path} was saved. The stored observations "
             "are kept; if the change affects them, start a new file.",

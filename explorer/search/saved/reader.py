@@ -56,7 +56,7 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     if not path.stat().st_size:
         raise SavedRunError(f"{path} is empty, not a saved run")
     try:
-        address = f"{path.resolve().as_uri()}?mode=ro"
+        address = f"{path.as_uri()}?mode=ro"
         with closing(sqlite3.connect(address, uri=True, isolation_level=None)) as database:
             database.execute("PRAGMA trusted_schema = OFF")
             database.execute("BEGIN")  # One snapshot, even while a solve is writing.
@@ -126,8 +126,8 @@ def _empty_run(meta: dict[str, Any], problem: Problem | None) -> Run:
         problem or identity.rebuild(meta["problem"]),
         Algorithm(name=settings["name"], **parts),
         int(options["seed"], 16),
-        options["crn"],
-        options["skip_idle"],
+        bool(options["crn"]),
+        bool(options["skip_idle"]),
     )
     run.pending, run.notes, run.stored = meta["pending"], meta["solve"], stored
     return run

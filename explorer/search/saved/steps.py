@@ -16,7 +16,17 @@ from explorer.search.saved import values
 
 Record = dict[str, Any]
 
-_PLAIN = ("previous_mean", "mean", "n", "total", "visited", "uses_rays", "floor", "note", "stop")
+_PLAIN: dict[str, Callable[[Any], Any]] = {
+    "previous_mean": float,
+    "mean": float,
+    "n": int,
+    "total": int,
+    "visited": int,
+    "uses_rays": bool,
+    "floor": int,
+    "note": str,
+    "stop": lambda text: text and str(text),
+}
 _NO_POINTS: frozenset[Point] = frozenset()
 
 
@@ -115,5 +125,5 @@ def read_step(
         cell=cell,
         settings=last.settings if last and "settings" not in record else record["settings"],
         memory=FrozenDict(memory),
-        **{name: record[name] for name in _PLAIN},
+        **{name: convert(record[name]) for name, convert in _PLAIN.items()},
     )
