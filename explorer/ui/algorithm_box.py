@@ -20,12 +20,13 @@ _ICONS = {
     "simulate": "estimated",
     "select": "best",
 }
+_INVITATION = '<button class="invitation" data-value="lessons">New here? Take the tour</button>'
 
 
 def lines_of(algorithm: Algorithm) -> dict[str, str]:
     """A line of plain text for each phase."""
     sampling, estimation = algorithm.sampling, algorithm.estimation
-    area, sample = "Decide where to sample.", f"Sample S_k. {_about(sampling)}"
+    area, sample = "Decide where to sample.", f"Draw S_k. {_about(sampling)}"
     if type(sampling) is MostPromisingArea:
         area = "Build C_k: the points at least as close to the best as to any other sampled point."
         sample = f"Sample S_k: draw m = {sampling.m} points uniformly from C_k."
@@ -73,9 +74,13 @@ class AlgorithmBox(View):
                 f' aria-current="{str(is_now).lower()}">{icon(_ICONS[phase])}'
                 f"<p><b>{verb}</b> {rest}</p></button></li>"
             )
-        hint = "Click a line to see that phase. Keys: → forward, ← backward, space runs or pauses."
-        self.layout.show(f'<ol class="algorithm">{"".join(rows)}</ol><p class="about">{hint}</p>')
+        hint = "Click a line to see that phase. The arrow keys and the space bar work too."
+        self.layout.show(
+            f'<ol class="algorithm">{"".join(rows)}</ol><p class="about">{hint}</p>{_INVITATION}'
+        )
 
     def _show_phase(self, _: object) -> None:
-        if (phase := self.layout.clicked[0]) in phases_of(self.state.current):
+        if (phase := self.layout.clicked[0]) == "lessons":
+            self.state.side = "Lessons"
+        elif phase in phases_of(self.state.current):
             self.state.seek(self.state.cursor, phase)

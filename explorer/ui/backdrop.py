@@ -10,7 +10,7 @@ from explorer.core.area import Area
 from explorer.core.point import Point, format_point
 from explorer.core.slices import Plane, Slice, Window
 from explorer.ui.truth import Truth
-from explorer.ui.viewport import widened
+from explorer.ui.viewport import dot_size, widened
 
 Columns = dict[str, Any]
 
@@ -23,6 +23,11 @@ _PIXELS = 160
 def xy(pairs: Any) -> Columns:
     x, y = np.asarray(pairs, dtype=float).reshape(-1, 2).T.copy()
     return {"x": x, "y": y}
+
+
+def dots(pairs: Any, size: float = 0) -> Columns:
+    columns = xy(pairs if size else [])
+    return columns | {"size": np.full(len(columns["x"]), size, dtype=np.float32)}
 
 
 def outline(pairs: np.ndarray) -> Columns:
@@ -53,7 +58,7 @@ def ground(plane: Plane, window: Window) -> dict[str, Columns]:
         "window": xy(plane.to_user([(left, bottom) - margin, (right, top) + margin])),
         "region": outline(walls),
         "outside": xy(np.vstack([rim, walls, walls[:1]])),
-        "lattice": xy(plane.to_user([] if lattice is None else lattice)),
+        "lattice": dots(plane.to_user([] if lattice is None else lattice), dot_size(window, 2.8)),
     }
 
 

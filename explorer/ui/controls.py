@@ -28,7 +28,6 @@ _LAYER_LABELS = {
     "estimated": "Estimation set",
     "trail": "Trail of the best",
 }
-_ZOOM_LABELS = {"Automatic": "auto", "The whole region": "region", "Follow the area": "area"}
 _NO_RIVAL = "nothing"
 _LARGEST_EXACT_IN_A_BROWSER = 2**53
 
@@ -84,7 +83,7 @@ class Controls(View):
 
     def _draw(self) -> None:
         state = self.state
-        now = state.loaded, state.algorithm, state.rival, state.layers, state.zoom
+        now = state.loaded, state.algorithm, state.rival, state.layers
         if now == self._drawn:
             return
         self._drawn = now
@@ -147,14 +146,11 @@ class MapSettings(View):
         super().__init__(state)
         options = {_LAYER_LABELS[layer]: layer for layer in LAYERS}
         self._layers = control(pn.widgets.CheckBoxGroup, "Layers", options=options)
-        self._zoom = control(pn.widgets.Select, "View", options=_ZOOM_LABELS)
         self.on_change(self._layers, lambda layers: setattr(state, "layers", frozenset(layers)))
-        self.on_change(self._zoom, lambda zoom: setattr(state, "zoom", zoom))
-        self.layout = pn.Column(self._zoom, self._layers, sizing_mode="stretch_width", margin=0)
+        self.layout = self._layers
 
     def hints(self) -> dict[str, str]:
         return {}
 
     def _draw(self) -> None:
         self._layers.value = [layer for layer in LAYERS if layer in self.state.layers]
-        self._zoom.value = self.state.zoom

@@ -8,15 +8,9 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter, DataRange1d
 from bokeh.plotting import figure
 
 from explorer.ui.backdrop import Columns, xy
-from explorer.ui.drawing import Drawing
+from explorer.ui.drawing import TICK_JS, Drawing
 from explorer.ui.run import Run
 from explorer.ui.words import markup
-
-_TICK_JS = """
-const size = Math.abs(tick), spread = Math.abs(ticks.at(-1) - ticks[0])
-if (size >= 1e15 || (size > 0 && size < 1e-4)) return tick.toExponential(1)
-const notation = size >= 1e4 && spread > size / 10 ? "compact" : "standard"
-return tick.toLocaleString("en-US", {notation, maximumSignificantDigits: 10})"""
 
 
 class Chart(NamedTuple):
@@ -60,7 +54,7 @@ class CurveFigure(Drawing):
         for axis in plot.axis:
             axis.ticker.desired_num_ticks = 4 if chart is VALUE else 3
         for axis in plot.xaxis if chart.log else plot.axis:
-            axis.formatter = CustomJSTickFormatter(code=_TICK_JS)
+            axis.formatter = CustomJSTickFormatter(code=TICK_JS)
         frame = self.add("scatter", "window", fill_alpha=0, line_alpha=0)
         plot.x_range.renderers = plot.y_range.renderers = [frame]
         dashed = {"line_width": 1.5, "line_dash": [4, 3]}
@@ -108,7 +102,7 @@ def heading_html(chart: Chart, has_second: bool, rival: str | None, has_ghosts: 
     keys = [("best", "solid", chart.names[0])] * bool(chart.second)
     keys += [("truth", "dashed", chart.names[1])] * (has_second and bool(chart.second))
     keys += [("rival", "solid", rival or "")] * bool(rival)
-    keys += [("visited", "solid", "earlier branch")] * has_ghosts
+    keys += [("visited", "solid", "earlier")] * has_ghosts
     entries = "".join(
         f'<span><s style="border-top:2px {dash} var(--cx-{colour})"></s>{markup(words)}</span>'
         for colour, dash, words in keys

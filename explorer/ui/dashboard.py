@@ -52,8 +52,9 @@ class Dashboard(Viewer):
             session.attach_to_kernel(self.state)
             self._page = Page(self.state)  # A figure cannot be in two outputs.
         elif self._page is None:
-            session.attach_to_server(self.state, document)
+            visit = session.Visit(self.state, document)
             self._open_link(session.query())
+            visit.settle(seconds=0.3)
             self._page = Page(self.state, self._address)
             self._page.bridge.follows_system_theme = True
         return self._page.layout

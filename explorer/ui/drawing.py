@@ -12,6 +12,13 @@ NUMBER_JS = """
 if (!Number.isFinite(value)) return "–"
 return value.toLocaleString("en-US", {maximumSignificantDigits: Math.abs(value) < 1e5 ? 5 : 12})"""
 
+# Bokeh formats ticks many times for each paint, and `toLocaleString` is slow.
+TICK_JS = r"""
+const size = Math.abs(tick), spread = Math.abs(ticks.at(-1) - ticks[0])
+if (size >= 1e6 && spread > size / 10) return tick.toExponential().replace("+", "")
+return String(Number(tick.toPrecision(15))).replace(/^(-?\d{5,})/, (whole) =>
+    whole.replace(/\B(?=(\d{3})+$)/g, ",")).replace(/^-/, "−")"""
+
 _COLOURS = {"fill": "fill_color", "line": "line_color", "hatch": "hatch_color", "ink": "text_color"}
 
 

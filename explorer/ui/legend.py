@@ -12,6 +12,7 @@ _MARKERS = {
     "circle": '<circle r="3"/>',
     "x": '<path d="M-3.5-3.5l7 7m0-7l-7 7" stroke-width="1.4"/>',
     "hex": '<path d="M-5 0l2.5-4.3h5L5 0 2.5 4.3h-5z"/>',
+    "plus": '<path d="M-2-6h4v4h4v4H2v4h-4V2h-4v-4h4z"/>',
     "square": '<path d="M-4-4h8v8h-8z"/>',
     "diamond": '<path d="M0-7l4.7 7L0 7-4.7 0z"/>',
     "triangle": '<path d="M0-5.5l5.5 9.5h-11z"/>',
@@ -49,10 +50,10 @@ _ITEMS = {
 }
 # These keep their places while they come and go, so that the legend does not jump about.
 STEADY_ITEMS = frozenset(
-    {"best", "new", "start", "visited", "dropped", "estimated", "area", "trail"}
+    {"best", "previous", "new", "start", "visited", "dropped", "estimated", "area", "trail"}
 )
 _ORDER = (
-    *("best", "trail", "area", "bisectors", "face", "new", "rays", "ray"),
+    *("best", "previous", "trail", "area", "bisectors", "face", "new", "rays", "ray"),
     *("estimated", "dropped", "visited", "start", "box", "cloud", "optima", "landscape", "off"),
 )
 

@@ -21,12 +21,14 @@ from bokeh.plotting import figure
 from bokeh.transform import factor_cmap, factor_mark
 
 from explorer.core.region import Region
-from explorer.ui.drawing import NUMBER_JS, Drawing
+from explorer.ui.drawing import NUMBER_JS, TICK_JS, Drawing
 from explorer.ui.marks import ROLE_WORDS
 from explorer.ui.scene import BLANK
 from explorer.ui.theme import FONT, PALETTES, ROLES
 from explorer.ui.viewport import default_axes, has_equal_scales
 
+_CLEAR_TOOLBAR = ":host { background: none !important; opacity: 1 !important; }"
+_HATCHED = {"line_color": None, "hatch_pattern": "/", "hatch_scale": 9}
 _TIP = '<div style="color:#1d232b;font:13px {font};padding:2px">{body}</div>'
 _POINT_TIP = (
     "<b>@label</b> <span style='color:#5c6672'>@roles{custom}</span><br>"
@@ -41,10 +43,10 @@ class MapFigure(Drawing):
     def __init__(
         self, region: Region, axes: tuple[int, int] | None = None, theme: str = "light"
     ) -> None:
-        zoom = WheelZoomTool(description="Zoom with the wheel", zoom_on_axis=False)
+        zoom = WheelZoomTool(zoom_on_axis=False, visible=False)
         plot = figure(
             sizing_mode="stretch_both",
-            tools=[PanTool(description="Drag the map"), zoom, ResetTool(description="Fit the map")],
+            tools=[PanTool(visible=False), zoom, ResetTool(description="Fit the map")],
             toolbar_inner=True,
             toolbar_location="right",
             active_scroll=zoom,
@@ -55,11 +57,11 @@ class MapFigure(Drawing):
             name="map",
         )
         super().__init__(plot, {n: ColumnDataSource(dict(c), name=n) for n, c in BLANK.items()})
-        plot.toolbar.update(logo=None, autohide=True)
+        plot.toolbar.update(logo=None, autohide=True, stylesheets=[_CLEAR_TOOLBAR])
         plot.grid.visible = False
         for axis in plot.axis:
             axis.ticker = BasicTicker(min_interval=1, num_minor_ticks=0)
-            axis.formatter = CustomJSTickFormatter(code="return tick.toLocaleString('en-US')")
+            axis.formatter = CustomJSTickFormatter(code=TICK_JS)
         # A new subject undoes the visitor's own zooming.
         plot.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))
         self._shades = LinearColorMapper(low=0, high=255)
@@ -74,7 +76,7 @@ class MapFigure(Drawing):
         plot.xaxis.axis_label, plot.yaxis.axis_label = region.names[across], region.names[up]
         plot.yaxis.visible = across != up
         plot.match_aspect = bool(has_equal_scales(region, axes))
-        plot.aspect_scale = region.steps[across] / region.steps[up]
+        plot.aspect_scale = region.steps[up] / region.steps[across]
 
     def fit(self) -> None:
         """Return from the visitor's own zoom to the scene's window."""
@@ -93,15 +95,14 @@ class MapFigure(Drawing):
         self.figure.x_range.renderers = self.figure.y_range.renderers = [frame]
         self.add("image", "landscape", image="image", dw="dw", dh="dh", color_mapper=self._shades)
         self.add("line", "contours", line="muted", line_alpha=0.2)
-        self.add("scatter", "lattice", fill="muted", size=2, fill_alpha=0.5, line_color=None)
+        self.add("scatter", "lattice", fill="muted", size="size", fill_alpha=0.5, line_color=None)
 
     def _draw_geometry(self) -> None:
         self.add("line", "bisectors", line="area", line_alpha=0.55)
-        self.add("patch", "outside", fill="card", line_color=None)
-        self.add("patch", "outside", hatch="border", **_HATCHED)
+        self.add("patch", "outside", fill="card", hatch="border", **_HATCHED)
         self.add("line", "region", line="muted", line_width=1.5)
         self.add("patch", "area", fill="area", line="area", fill_alpha=0.17, line_width=2.5)
-        self.add("scatter", "area_points", fill="area", size=4.5, line_color=None)
+        self.add("scatter", "area_points", fill="area", size="size", line_color=None)
         self.add("line", "box", line="text", line_width=1.5, line_dash=[7, 4])
         self.add("patch", "cloud", fill="new", line="new", fill_alpha=0.1, line_dash=[8, 3, 2, 3])
         self.add("line", "spokes", line="face", line_width=1.5, line_dash=[2, 3])
@@ -114,7 +115,7 @@ class MapFigure(Drawing):
         target = {"marker": "square_cross", "angle": np.pi / 4, "size": 11, "fill_color": None}
         optima = self.add("scatter", "optima", line="truth", line_alpha="alpha", **target)
         self.add(
-            "scatter", "estimated", line="estimated", size=19, fill_color=None, line_alpha=0.55
+            "scatter", "estimated", line="estimated", size=19, fill_color=None, line_alpha="alpha"
         )
         roles = list(ROLES)
         self._colours = factor_cmap("role", ["black"] * len(roles), roles)
@@ -143,6 +144,3 @@ class MapFigure(Drawing):
         self.figure.add_tools(
             HoverTool(renderers=[renderer], tooltips=tooltips, formatters=formatters, **options)
         )
-
-
-_HATCHED = {"fill_color": None, "line_color": None, "hatch_pattern": "/", "hatch_scale": 9}

@@ -13,12 +13,13 @@ from explorer.ui.backdrop import Columns, xy
 from explorer.ui.theme import ROLES
 
 MOST_POINTS = 5000
-OFF_SLICE_ALPHA = 0.3
+OFF_SLICE_ALPHA = 0.35
 _MOST_LABELS = 40
 
 # A point's roles travel as one integer with a bit for each of these.
 ROLE_WORDS = {
     "best": "sample best",
+    "previous": "previous best",
     "new": "in S_k",
     "ray": "in P′_k",
     "face": "in P_k",
@@ -68,6 +69,13 @@ def point_columns(
         "n": estimates.n[order].astype(float),
         "se": estimates.std_error[order],
     }
+
+
+def rings(plane: Plane, step: Step) -> Columns:
+    """A ring around each point of E_k."""
+    points = np.array(sorted(step.estimation_set)[-MOST_POINTS:], dtype=np.int64)
+    alpha = np.where(plane.holds(points), 0.55, 0.2).astype(np.float32)
+    return xy(plane.project(points)) | {"alpha": alpha}
 
 
 def allocation_labels(plane: Plane, step: Step) -> Columns:

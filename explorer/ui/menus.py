@@ -8,6 +8,7 @@ from typing import Any
 import param
 
 import explorer.algorithms  # noqa: F401  (Defining a scheme's class registers it.)
+from explorer.schemes import broken
 from explorer.schemes.algorithm import KINDS, Algorithm
 from explorer.schemes.base import Scheme
 
@@ -31,6 +32,7 @@ def scheme_classes(kind: str, own: Iterable[Algorithm] = ()) -> list[type[Scheme
         cls
         for cls in list(Scheme.known.values())
         if cls.__module__.startswith("explorer.schemes.")
+        and cls.__module__ != broken.__name__
         and issubclass(cls, base)
         and getattr(cls, method) is not getattr(base, method)
     ]

@@ -26,8 +26,10 @@ def summary(run: Run, cursor: int) -> str:
     step = run.step(cursor)
     if step is None:
         return narrate(run, cursor)
-    source = f" from {_size(step.area)}" if step.area else ""
-    drew = f"Sampled {counted(len(step.new), 'new point')}{source}" if step.new else "Nothing new"
+    source = f" from an area of {size}" if (size := _size(step.area)) else ""
+    drew = f"Sampled {counted(len(step.new), 'new point')}{source}"
+    if not step.new:
+        drew = "Sampled nothing new"
     spent = f"{counted(step.spent, 'observation')} on {counted(len(step.observations), 'point')}"
     return _joined(_skipped(step), f"{drew}; spent {spent}.", _sentence(step.note), _select(step))
 
@@ -56,11 +58,12 @@ def _skipped(step: Step) -> str:
     return f"Skipped {counted(step.skipped, 'idle iteration')}, in which nothing would change."
 
 
-def _size(area: Area) -> str:
+def _size(area: Area | None) -> str:
+    """The number of its points, or nothing if that is not known."""
     size, is_exact = size_of(area)
     if size is None or size > 1e300:
-        return "an area too large to count"
-    return f"an area of {'' if is_exact else 'about '}{format_count(size)}"
+        return ""
+    return format_count(size) if is_exact else f"about {format_count(float(f'{size:.2g}'))}"
 
 
 def _area(step: Step, faces: int | None) -> str:
@@ -72,8 +75,7 @@ def _area(step: Step, faces: int | None) -> str:
     centre, others = format_point(area.centre), len(area.rivals) - (area.centre in area.rivals)
     if size_of(area) == (1, True):
         return f"C_k has shrunk to {centre} alone: nothing is left to sample around it."
-    size = _size(area).removeprefix("an area of ")
-    holds = "C_k is too large to count" if size.startswith("an") else f"C_k holds {size} points"
+    holds = f"C_k holds {size} points" if (size := _size(area)) else "C_k is too large to count"
     within = ""
     if area.radius is not None:
         within = f" within {counted(area.radius, 'step')}"

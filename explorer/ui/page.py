@@ -74,7 +74,6 @@ class Page:
             self.header.layout,
             tabs.body,
             self.bridge,
-            sizing_mode="stretch_width",
         )
         state.param.watch(self._follow, _REDRAWS + _STATUS, precedence=1)
         self._draw(everything=True)

@@ -12,7 +12,7 @@ from explorer.core.slices import Plane, Slice, Window
 from explorer.core.step import Step
 from explorer.ui import backdrop, shapes
 from explorer.ui.backdrop import Columns, xy
-from explorer.ui.marks import allocation_labels, point_columns
+from explorer.ui.marks import allocation_labels, point_columns, rings
 from explorer.ui.run import Run
 from explorer.ui.setup import DEFAULT_LAYERS, PHASES
 from explorer.ui.viewport import choose_window, default_axes
@@ -23,7 +23,9 @@ _MOST_AXES_FOR_ALL_FACES = 3
 _MOST_RIVALS_FOR_ALL_FACES = 300
 
 BLANK: Scene = {
-    **{name: xy([]) for name in ("window", "region", "outside", "lattice", "trail", "estimated")},
+    **{name: xy([]) for name in ("window", "region", "outside", "trail")},
+    "lattice": backdrop.dots([]),
+    "estimated": xy([]) | {"alpha": []},
     **backdrop.NO_LANDSCAPE,
     "optima": backdrop.NO_OPTIMA,
     **shapes.NO_SHAPES,
@@ -80,11 +82,12 @@ def scene(
         roles["new"] = step.sampled
     if "simulate" in reached and "estimated" in layers:
         roles |= {"dropped": step.dropped, "estimated": step.estimation_set}
-        drawn["estimated"] = xy(plane.project(sorted(step.estimation_set)))
+        drawn["estimated"] = rings(plane, step)
     if phase == "simulate":
         drawn["labels"] = allocation_labels(plane, step)
     shown = cursor if phase == "select" else cursor - 1
     roles["best"] = [step.best if phase == "select" else step.previous_best]
+    roles["previous"] = {step.previous_best}.difference(roles["best"])
     if "trail" in layers:
         drawn["trail"] = xy(plane.project(run.trail(shown)))
     return drawn | {"points": point_columns(plane, estimates, roles)}

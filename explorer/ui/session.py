@@ -2,8 +2,11 @@
 
 import asyncio
 import builtins
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import panel as pn
@@ -30,29 +33,48 @@ def query() -> dict[str, str]:
     return {key: values[-1].decode(errors="replace") for key, values in arguments.items() if values}
 
 
-def attach_to_server(state: ExplorerState, document: Any) -> None:
-    def post(callback: Callable[[], None]) -> None:
+class Visit:
+    """One visitor's session. Until the browser is ready, changes to its page would be lost."""
+
+    def __init__(self, state: ExplorerState, document: Any) -> None:
+        self._state, self._document = state, document
+        self._early: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._is_ready = False
+        self._lock = threading.Lock()
+        document.on_event("document_ready", self._begin)
+        document.on_session_destroyed(lambda _: setattr(state, "closed", True))
+        state.worker.post, state.worker.is_watched = self._post, self._is_watched
+
+    def settle(self, seconds: float) -> None:
+        """Give a short replay time to end, so that the first picture is the right one."""
+        deadline = time.monotonic() + seconds
+        with suppress(Empty):
+            while self._state.busy:
+                self._early.get(timeout=max(0, deadline - time.monotonic()))()
+
+    def _begin(self, _: Any) -> None:
+        with self._lock:
+            self._is_ready = True
+            while not self._early.empty():
+                self._schedule(self._early.get())
+
+    def _post(self, callback: Callable[[], None]) -> None:
+        with self._lock:
+            (self._schedule if self._is_ready else self._early.put)(callback)
+
+    def _schedule(self, callback: Callable[[], None]) -> None:
         def run() -> None:
-            with set_curdoc(document), pn.io.hold(document):
+            with set_curdoc(self._document), pn.io.hold(self._document):
                 callback()
 
-        if not state.closed:
+        if not self._state.closed:
             with suppress(AttributeError, RuntimeError):  # The session may end at any moment.
-                document.add_next_tick_callback(run)
+                self._document.add_next_tick_callback(run)
 
-    def is_watched() -> bool:
+    def _is_watched(self) -> bool:
         # A session outlives its page by many seconds, but its connection does not.
-        session = getattr(document.session_context, "session", None)
-        return not (has_connected and (session is None or session.connection_count == 0))
-
-    def note_connection(_: Any) -> None:
-        nonlocal has_connected
-        has_connected = True
-
-    has_connected = False
-    document.on_event("document_ready", note_connection)
-    document.on_session_destroyed(lambda _: setattr(state, "closed", True))
-    state.worker.post, state.worker.is_watched = post, is_watched
+        session = getattr(self._document.session_context, "session", None)
+        return not self._is_ready or (session is not None and session.connection_count > 0)
 
 
 def attach_to_kernel(state: ExplorerState) -> None:

@@ -9,17 +9,17 @@ from explorer.core.point import Point
 from explorer.core.rays import Ray
 from explorer.core.slices import Plane, Slice, Window, bisector_segments
 from explorer.core.step import Cloud
-from explorer.ui.backdrop import FAR, MOST_LATTICE_POINTS, Columns, outline, xy
-from explorer.ui.viewport import widened
+from explorer.ui.backdrop import FAR, MOST_LATTICE_POINTS, Columns, dots, outline, xy
+from explorer.ui.viewport import dot_size, widened
 
 # Lines of several pieces are one path with gaps, which is the least to send and to draw.
 NO_SHAPES = {
     name: xy([])
     for name in (
-        *("area", "area_points", "box", "cloud"),
+        *("area", "box", "cloud"),
         *("bisectors", "spokes", "rays", "ray_ends", "ray_links"),
     )
-}
+} | {"area_points": dots([])}
 
 
 def _pieces(ends: Any) -> Columns:
@@ -47,7 +47,7 @@ def area(cut: Slice, window: Window) -> dict[str, Columns]:
     )
     drawn = {
         "area": outline(plane.to_user(cut.polygon(far))),
-        "area_points": xy(np.vstack(points)),
+        "area_points": dots(np.vstack(points), dot_size(window, 6)),
     }
     corners = box_corners(plane, cut, far)
     if len(corners) and np.ptp(corners[:, : 1 if plane.is_line else 2], axis=0).all():

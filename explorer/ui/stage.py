@@ -18,6 +18,7 @@ from explorer.ui.view import View
 from explorer.ui.widgets import Text, box, control
 from explorer.ui.words import counted, markup
 
+_ZOOMS = {"Automatic": "auto", "Whole region": "region", "Close up": "area"}
 _PHASE_TITLES = {
     "area": "Build the area",
     "sample": "Sample",
@@ -79,12 +80,14 @@ class Stage(View):
         self._maps = box("maps", self.maps[0].layout)
         self._legend, self._sentence = Text(css_classes=["key"]), Text()
         self._seen: tuple[int, frozenset[str]] = (-1, frozenset())
-        look = {"css_classes": ["inline"], "margin": 0, "width": 150}
+        look = {"css_classes": ["inline"], "margin": 0, "width": 168}
         self._axes = [control(pn.widgets.Select, label, **look) for label in ("Across", "Up")]
         for side, menu in enumerate(self._axes):
             self.on_change(menu, lambda axis, side=side: self._choose_axis(side, axis))
-        self._axis_menus = box("axes", *self._axes)
-        self._scene = box("scene", self._maps, box("margin", self._axis_menus, self._legend))
+        self._zoom = control(pn.widgets.Select, "View", options=_ZOOMS, **look)
+        self.on_change(self._zoom, lambda zoom: setattr(state, "zoom", zoom))
+        menus = box("axes", self._zoom, *self._axes)
+        self._scene = box("scene", self._maps, box("margin", menus, self._legend))
         self.layout = box("picture", self._scene, self._sentence)
 
     def _draw(self) -> None:
@@ -105,9 +108,10 @@ class Stage(View):
         self._legend.show(legend_html(drawn, self._seen[1], dimmed=self._seen[1] - items))
         self._sentence.show(f'<p class="sentence">{self._words()}</p>')
         names = state.problem.names
-        self._axis_menus.visible = len(names) > 2
+        self._zoom.value = state.zoom
         for menu, axis in zip(self._axes, state.axes, strict=True):
-            menu.param.update(options={name: i for i, name in enumerate(names)}, value=axis)
+            options = {name: index for index, name in enumerate(names)}
+            menu.param.update(options=options, value=axis, visible=len(names) > 2)
 
     def _words(self) -> str:
         state = self.state

@@ -49,7 +49,7 @@ PALETTES = {
         truth="#1d232b",
         rival="#0072b2",
         low="#fffef9",
-        high="#d2cfc4",
+        high="#dcdacf",
     ),
     "dark": Palette(
         page="#12161c",
@@ -74,7 +74,7 @@ PALETTES = {
     ),
 }
 
-FONT = "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', Helvetica, Arial, sans-serif"
+FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Helvetica, Arial, sans-serif"
 
 
 class Role(NamedTuple):
@@ -94,6 +94,7 @@ ROLES = {
     "start": Role("start x_0", "square", "text", 9),
     "ray": Role("found by a ray, P′_k", "diamond", "ray", 15),
     "new": Role("sampled now, S_k", "triangle", "new", 12),
+    "previous": Role("previous best", "plus", "best", 12),
     "best": Role("sample best", "star", "best", 20),
 }
 

@@ -10,6 +10,7 @@ from explorer.core.slices import Plane, Window
 _WIDEST_SHOWN_WHOLE = 48
 _WIDEST_HYPERBOX_SHOWN_WHOLE = 90
 _NARROWEST = 16
+_CROWDED = 4  # Marks within this many steps of each other call for a closer look.
 
 
 def has_equal_scales(region: Region, axes: tuple[int, int]) -> bool:
@@ -30,7 +31,8 @@ def choose_window(plane: Plane, focus: np.ndarray, history: np.ndarray, zoom: st
     seen = np.vstack([history, focus])
     whole = np.where(is_open, [seen.min(axis=0) - 1, seen.max(axis=0) + 1], [low, high])
     widest = _WIDEST_HYPERBOX_SHOWN_WHOLE if is_open.any() else _WIDEST_SHOWN_WHOLE
-    if zoom == "region" or (zoom == "auto" and np.ptp(whole, axis=0).max() <= widest):
+    is_legible = np.ptp(whole, axis=0).max() <= widest and np.ptp(focus, axis=0).max() > _CROWDED
+    if zoom == "region" or (zoom == "auto" and is_legible):
         first, last = whole
     else:
         first, last = _around(plane, focus, low, high)
@@ -51,6 +53,12 @@ def _around(
     first = np.round(middle / (span / 8)) * (span / 8) - span / 2 - origin
     first = np.maximum(np.minimum(first, high - span), low)
     return first, np.minimum(first + span, high)
+
+
+def dot_size(window: Window, largest: float) -> float:
+    """The size in pixels of a lattice point's dot; 0 where the dots would run together."""
+    span = max(window[1] - window[0], window[3] - window[2], 1)
+    return 0 if span > 110 else largest * min(1, 22 / span) ** 0.8
 
 
 def widened(window: Window, share: float) -> Window:

@@ -17,7 +17,12 @@ def markup(text: str) -> str:
 def number(value: float, digits: int = 4) -> str:
     if not math.isfinite(value):
         return "–"
-    text = f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
+    text = (
+        f"{value:,.0f}"
+        if 10**digits <= abs(value) < 10 ** max(9, digits + 1)
+        else f"{value:#.{digits}g}"
+    )
+    text = text.removesuffix(".")
     return text.replace("-", "−", 1) if value < 0 else text
 
 

@@ -1,0 +1,178 @@
+"""What a dashboard frame costs: `python -m benchmarks.frame`.
+
+Server times run from a finished step to the serialised message for the browser.
+"""
+
+import argparse
+import shutil
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
+from bokeh.protocol import Protocol
+
+from explorer import Problem, Search, algorithms
+from explorer.ui.map import MapFigure
+from explorer.ui.page import Page
+from explorer.ui.run import Run
+from explorer.ui.scene import Scene, scene
+from explorer.ui.setup import Setup
+from explorer.ui.state import ExplorerState
+from explorer.ui.theme import ROLES
+from tests.browser.servers import APP, panel_server
+
+FRAMES = 30
+
+# From the click until the browser has painted a frame that shows the new iteration.
+CLICK_TO_PAINT_JS = """async (button, status) => {
+    const before = status.textContent, began = performance.now()
+    await new Promise((resolve) => {
+        const observer = new MutationObserver(() => {
+            if (status.textContent === before) return
+            observer.disconnect()
+            requestAnimationFrame(() => setTimeout(resolve))
+        })
+        observer.observe(status, {childList: true})
+        button.click()
+    })
+    return performance.now() - began
+}"""
+
+
+def frame_timer(viewable: Any) -> Callable[[Callable[[], Any]], float]:
+    """Puts `viewable` in a document; returns what times a change and its message, in ms."""
+    document, events = Document(), []
+    document.add_root(viewable.get_root(document))
+    document.to_json()
+    document.on_change(lambda event: events.append(event))
+
+    def timed(change: Callable[[], Any]) -> float:
+        events.clear()
+        began = time.perf_counter()
+        change()
+        patches = [event for event in events if isinstance(event, DocumentPatchedEvent)]
+        if not patches:
+            raise RuntimeError("the frame changed nothing")
+        _ = Protocol().create("PATCH-DOC", patches).content_json
+        return 1000 * (time.perf_counter() - began)
+
+    return timed
+
+
+def crowded_run() -> tuple[Run, range]:
+    """A run in two dimensions, and steps of it with 1,000 sampled points or a few more."""
+
+    def slope(x: Any, rng: np.random.Generator) -> float:
+        return x.a + x.b + rng.normal()
+
+    problem = Problem(slope, {"a": (0, 10**4), "b": (0, 10**4)}, start=(9000, 9000))
+    search = Search(problem, algorithms.Algorithm(sampling=Scatter(m=1000)), seed=0)
+    search.step()
+    search.algorithm = algorithms.Algorithm(sampling=Scatter(m=1))
+    for _ in range(FRAMES + 1):
+        search.step()
+    return Run.of(search), range(2, FRAMES + 3)
+
+
+class Scatter(algorithms.MostPromisingArea):
+    """Declares COMPASS's area but samples the whole region, so that every frame has new points."""
+
+    def sample(self, state: algorithms.State) -> algorithms.Draw:
+        points = algorithms.Area(state.region, state.best).sample(state.rng, self.m)
+        return algorithms.Draw(points, state.most_promising_area())
+
+
+def overlay(drawn: Scene) -> Any:
+    """The layers that change, as HoloViews elements with the map's markers and hover columns."""
+    paths = "bisectors", "rays", "ray_links", "trail", "region"
+    dots = "area_points", "ray_ends", "estimated"
+    columns = [name for name in drawn["points"] if name not in "xy"]
+    markers = hv.dim("role").categorize({name: role.marker for name, role in ROLES.items()})
+    points = hv.Points(drawn["points"], vdims=columns).opts(
+        marker=markers, color="role", size="size", alpha="alpha", tools=["hover"], show_legend=False
+    )
+    return hv.Overlay(
+        [
+            hv.Polygons([drawn["area"]]),
+            *(hv.Curve((drawn[name]["x"], drawn[name]["y"])) for name in paths),
+            *(hv.Points((drawn[name]["x"], drawn[name]["y"])) for name in dots),
+            points,
+        ]
+    )
+
+
+def against_holoviews() -> None:
+    hv.extension("bokeh")
+    run, (first, *steps) = crowded_run()
+    figure = MapFigure(run.problem.region)
+    figure.show(scene(run, first))
+    pipe = hv.streams.Pipe(data=scene(run, first))
+    time_ours = frame_timer(pn.pane.Bokeh(figure.figure))
+    time_theirs = frame_timer(pn.panel(hv.DynamicMap(lambda data: overlay(data), streams=[pipe])))
+    ours, theirs = [], []
+    for n in steps:
+        ours.append(time_ours(lambda n=n: figure.show(scene(run, n))))
+        drawn = scene(run, n)  # HoloViews is handed its geometry; the map pays for its own.
+        theirs.append(time_theirs(lambda drawn=drawn: pipe.send(drawn)))
+    a, b = statistics.median(ours), statistics.median(theirs)
+    print(f"Map with {run.search.history[-1].visited:,} points: {a:.1f} ms a frame")
+    print(f"The same as a ten-layer HoloViews overlay: {b:.1f} ms, {b / a:.1f} times as long")
+
+
+def early_against_late() -> None:
+    pages = {}
+    for steps in (20, 2000):
+        algorithm = algorithms.Algorithm(sample_size=algorithms.LinearRule())
+        state = ExplorerState(Setup("bowl", algorithm=algorithm, steps=steps + FRAMES // 2))
+        state.seek(steps - FRAMES // 2)
+        pages[steps] = state, frame_timer(Page(state, lambda: "").layout), []
+    for _ in range(FRAMES):
+        for state, timed, times in pages.values():
+            times.append(timed(state.step))
+    early, late = (statistics.median(times) for _, _, times in pages.values())
+    print(
+        f"Whole page at iteration 20: {early:.1f} ms; at 2,000: {late:.1f} ms; ratio {late / early:.2f}"
+    )
+
+
+def click_to_paint() -> None:
+    from playwright.sync_api import sync_playwright
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        panel_server(APP, log=Path(folder, "log.txt")) as server,
+        sync_playwright() as playwright,
+    ):
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.goto(server.url)
+        status = page.locator(".text", has_text="Iteration 3").element_handle()
+        button = page.get_by_role("button", name="Step", exact=True)
+        times = []
+        for _ in range(FRAMES + 3):
+            page.wait_for_timeout(300)
+            times.append(button.evaluate(CLICK_TO_PAINT_JS, status))
+    median, slow = np.percentile(times[3:], [50, 90])
+    print(f"Click on Step to paint, simulation included: median {median:.0f} ms, 90% {slow:.0f} ms")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--no-browser", action="store_true", help="leave out click-to-paint")
+    options = parser.parse_args()
+    against_holoviews()
+    early_against_late()
+    if not options.no_browser:
+        click_to_paint()
+
+
+if __name__ == "__main__":
+    main()
