@@ -20,7 +20,9 @@ _ICONS = {
     "simulate": "estimated",
     "select": "best",
 }
-_INVITATION = '<button class="invitation" data-value="lessons">New here? Take the tour</button>'
+_INVITATION = (
+    '<button class="invitation" data-value="lessons">New to COMPASS? Try a guided lesson</button>'
+)
 
 
 def lines_of(algorithm: Algorithm) -> dict[str, str]:

@@ -20,6 +20,7 @@ class Bridge(ReactiveHTML):
     address = param.List([], doc="The query for the address bar, if this page owns it.")
     hints = param.List([], doc="Pairs of a control's label and its tooltip.")
     owns_page = param.Boolean(False)
+    takes_keys = param.Boolean(True)
     follows_system_theme = param.Boolean(False)
 
     _template = '<div id="anchor" hidden>{}</div>'.format(

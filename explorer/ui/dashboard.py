@@ -1,12 +1,15 @@
 """What `explore` returns."""
 
+import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from panel.viewable import Viewer
 
 from explorer.search.search import Search
 from explorer.ui import link, session
+from explorer.ui.export import export
 from explorer.ui.page import Page
 from explorer.ui.picture import picture
 from explorer.ui.replay import Allowance
@@ -38,6 +41,10 @@ class Dashboard(Viewer):
         `phase` is one of "area", "sample", "rays", "simulate" and "select".
         """
         return picture(self.state, self.state.cursor if step is None else step, phase)
+
+    def export(self, path: str | os.PathLike[str]) -> Path:
+        """Write the run as one HTML file with a timeline, which needs no server or network."""
+        return export(self.state, path)
 
     def servable(self, title: str | None = None, *arguments: Any, **options: Any) -> Any:
         """Make this the page of an app run by `panel serve`."""

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 
 from explorer.ui import link
+from explorer.ui.export import ExportButton
 from explorer.ui.state import ExplorerState
 from explorer.ui.view import View
 from explorer.ui.widgets import Text, box, control
@@ -35,7 +36,9 @@ class Header(View):
         self.copy.js_on_click(code=_COPY_JS)
         self.copy.on_click(self._confirm_copy)
         title = Text(_TITLE, css_classes=["title"])
-        self.layout = box("header", title, tabs, box("tools", self.copy, self._theme))
+        self.layout = box(
+            "header", title, tabs, box("tools", self.copy, ExportButton(state), self._theme)
+        )
 
     def _draw(self) -> None:
         self._theme.label = "Dark" if self.state.theme == "light" else "Light"

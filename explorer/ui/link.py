@@ -20,7 +20,7 @@ MOST_CHARACTERS = 16_000
 VIEW_FIELDS = ("step", "phase", "by_phase", "hide", "axes", "zoom")
 FIELDS = (
     *("v", "problem", "settings", "algorithm", "changes", "seed", "crn", "start", "rival"),
-    *("rival_changes", "ghosts", *VIEW_FIELDS),
+    *("rival_changes", "pending", "pending_changes", "ghosts", "ahead", *VIEW_FIELDS),
 )
 
 
@@ -28,9 +28,10 @@ def write_link(setup: Setup, home: Setup, only: Sequence[str] = FIELDS) -> str:
     """The query for `setup`, on a page that opens at `home` without one."""
     main = Branch(setup.algorithm, setup.steps, setup.changes)
     name, changes = _write_algorithms(main, home)
-    rival, rival_changes = None, None
-    if setup.rival is not None:
-        rival, rival_changes = _write_algorithms(Branch(setup.rival, 0), home)
+    others: dict[str, Any] = {}
+    for key, algorithm in ("rival", setup.rival), ("pending", setup.pending):
+        if algorithm is not None:
+            others[key], others[f"{key}_changes"] = _write_algorithms(Branch(algorithm, 0), home)
     fields = {
         "v": VERSION,
         "problem": setup.problem if isinstance(setup.problem, str) else None,
@@ -40,10 +41,10 @@ def write_link(setup: Setup, home: Setup, only: Sequence[str] = FIELDS) -> str:
         "seed": str(setup.seed),
         "crn": None if setup.crn else "0",
         "start": ",".join(map(str, setup.start or ())),
-        "rival": rival,
-        "rival_changes": rival_changes,
+        **others,
         "ghosts": [[g.steps, g.start, *_write_algorithms(g, home)] for g in setup.ghosts],
         "step": str(setup.steps),
+        "ahead": min(setup.ahead, MOST_STEPS),
         "phase": setup.phase != "select" and setup.phase,
         "by_phase": setup.by_phase and "1",
         "hide": ",".join(layer for layer in LAYERS if layer not in setup.layers),
@@ -69,7 +70,14 @@ def read_link(query: Mapping[str, str], home: Setup, most_steps: int = MOST_STEP
         raise ValueError(f"its version is {fields['v'][:20]!r}, and this page reads {VERSION}")
     try:
         return _read(fields, home, most_steps)
-    except (TypeError, KeyError, AttributeError, RecursionError, json.JSONDecodeError) as error:
+    except (
+        TypeError,
+        KeyError,
+        OverflowError,
+        AttributeError,
+        RecursionError,
+        json.JSONDecodeError,
+    ) as error:
         raise ValueError("a part of it is malformed") from error
 
 
@@ -87,9 +95,12 @@ def _read(fields: Mapping[str, str], home: Setup, most_steps: int) -> Setup:
     steps = _whole(fields.get("step", "0"), "step", most_steps)
     name = fields.get("algorithm", as_algorithm(home.algorithm).name)
     main = _read_branch(0, None, name, data("changes"), home=home)
-    rival = None
-    if "rival" in fields:
-        rival = _read_branch(0, None, fields["rival"], data("rival_changes"), home=home).algorithm
+    rival, pending = (
+        _read_branch(0, None, fields[key], data(f"{key}_changes"), home=home).algorithm
+        if key in fields
+        else None
+        for key in ("rival", "pending")
+    )
     if len(ghosts := data("ghosts")) > MOST_GHOSTS:
         raise ValueError(f"it has more than {MOST_GHOSTS} earlier branches")
     hidden = {
@@ -106,6 +117,8 @@ def _read(fields: Mapping[str, str], home: Setup, most_steps: int) -> Setup:
         crn=_one_of(fields.get("crn", "1"), ("0", "1"), "crn") == "1",
         start=_wholes(fields.get("start"), "start"),
         rival=rival,
+        pending=pending,
+        ahead=_whole(fields.get("ahead", "0"), "ahead", MOST_STEPS),
         ghosts=tuple(_read_branch(*ghost, home=home) for ghost in ghosts),
         phase=_one_of(fields.get("phase", "select"), PHASES, "phase"),
         by_phase=_one_of(fields.get("by_phase", "0"), ("0", "1"), "by_phase") == "1",

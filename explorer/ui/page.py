@@ -1,5 +1,6 @@
 """The whole dashboard: the viewers in their places, drawn together once for each frame."""
 
+import logging
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -22,6 +23,8 @@ from explorer.ui.transport import Transport
 from explorer.ui.view import View
 from explorer.ui.widgets import Text, box
 from explorer.ui.words import markup
+
+_log = logging.getLogger(__name__)
 
 _REDRAWS = ["frame", "theme", "side", "tab", "by_phase"]
 _STATUS = ["playing", "busy", "progress", "speed", "message"]
@@ -91,26 +94,27 @@ class Page:
             pn.io.push_notebook(self.layout)
 
     def _draw(self, everything: bool) -> None:
-        state = self.state
-        self.transport.draw()
+        state, bridge = self.state, self.bridge
         if everything:
-            self.layout.styles = css_variables(state.theme)
-            self.header.draw()
-            if state.tab == "Explore":
-                for view in (
-                    self.stage,
-                    self.chart,
-                    self.controls,
-                    *self._beside.get(state.side, ()),
-                ):
-                    view.draw()
-            self.bridge.hints = [list(pair) for pair in self.controls.hints().items()]
+            self._draw_views()
+        self.transport.draw()
         if self._address and not state.busy:
-            self.bridge.address = [self._address()]
+            bridge.address = [self._address()]
         dismiss = '<button data-value="dismiss" aria-label="Dismiss">×</button>'
         notice = f'<div class="notice" role="alert"><p>{markup(state.message)}</p>{dismiss}</div>'
         self._notice.show(notice if state.message else "")
-        awaits_tick = state.playing and not state.busy
-        self.bridge.clock = (
-            [state.frame, awaits_tick, 1000 / state.speed] if awaits_tick else [0, False, 0]
-        )
+        bridge.takes_keys = state.tab == "Explore"
+        awaits_tick = state.playing and not state.busy and state.tab == "Explore"
+        bridge.clock = [state.frame, True, 1000 / state.speed] if awaits_tick else [0, False, 0]
+
+    def _draw_views(self) -> None:
+        state = self.state
+        self.layout.styles = css_variables(state.theme)
+        views = [self.stage, self.chart, self.controls, *self._beside.get(state.side, ())]
+        for view in self.header, *(views if state.tab == "Explore" else ()):
+            try:
+                view.draw()
+            except Exception as error:  # A user's scheme can declare anything as its area.
+                _log.exception("a view could not be drawn")
+                state.param.update(playing=False, message=f"This step cannot be drawn: {error!r}")
+        self.bridge.hints = [list(pair) for pair in self.controls.hints().items()]

@@ -3,8 +3,9 @@
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from typing import Any
 
 from explorer.core.problem import Problem
@@ -86,16 +87,42 @@ class Allowance:
         return False
 
 
-def replay(run: Run, branch: Branch, job: Job, allowance: Allowance) -> None:
-    """Take a new run through the branch's steps and changes of settings."""
-    changes = dict(branch.changes)
-    while True:
-        if run.ready in changes:
-            run.search.algorithm = own_copy(changes[run.ready])
-            run.changes.append((run.ready, run.search.algorithm))
-        if run.ready >= branch.steps:
-            return
-        allowance.advance(run, job)
+class Replay:
+    """A Setup's runs. They are at Step 0 until `work` has been done."""
+
+    def __init__(self, setup: Setup, problem: Problem, bank: Bank, allowance: Allowance) -> None:
+        self._setup, self._allowance = setup, allowance
+        self._main = Branch(setup.algorithm, setup.steps, setup.changes, setup.start)
+        build = partial(new_run, problem, seed=setup.seed, crn=setup.crn, bank=bank)
+        self.run = build(self._main)
+        self.ghosts = [build(ghost) for ghost in setup.ghosts]
+        self.rival = build(Branch(setup.rival, 0, (), setup.start)) if setup.rival else None
+        self.cursor = 0
+
+    def work(self, job: Job) -> None:
+        setup = self._setup
+        try:
+            self._follow(self.run, self._main, job)
+            if setup.budget is not None:
+                run_within(self.run, setup.budget, job, self._allowance)
+        finally:
+            self.cursor = self.run.ready
+        for run, ghost in zip(self.ghosts, setup.ghosts, strict=True):
+            self._follow(run, ghost, job)
+        if self.rival:
+            run_within(self.rival, self.run.search.total, job, self._allowance)
+        with suppress(Halt, TimeoutError):  # The picture stands without the steps ahead of it.
+            self._follow(self.run, replace(self._main, steps=self.cursor + setup.ahead), job)
+
+    def _follow(self, run: Run, branch: Branch, job: Job) -> None:
+        changes = dict(branch.changes)
+        while True:
+            if run.ready in changes and run.changes[-1][0] < run.ready:
+                run.search.algorithm = own_copy(changes[run.ready])
+                run.changes.append((run.ready, run.search.algorithm))
+            if run.ready >= branch.steps:
+                return
+            self._allowance.advance(run, job)
 
 
 def run_within(run: Run, budget: int, job: Job, allowance: Allowance | None = None) -> None:

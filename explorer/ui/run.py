@@ -2,6 +2,7 @@
 
 import threading
 import time
+import traceback
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from explorer.core.point import Point
 from explorer.core.problem import Problem
 from explorer.core.step import Step
 from explorer.schemes.algorithm import Algorithm
+from explorer.schemes.base import Scheme
 from explorer.search.errors import SimulationError
 from explorer.search.loop import MOST_IDLE_IN_A_ROW
 from explorer.search.observe import observe
@@ -31,6 +33,16 @@ _SECONDS_FOR_OLD_STEPS = 1.0
 
 class Halt(Exception):
     """The run cannot go on as it is set up. The message says why, in words for the page."""
+
+
+def explain(failure: BaseException) -> str:
+    """A failure in words for the page, with the scheme and line that it came from."""
+    if isinstance(failure, Halt):
+        return str(failure)
+    frames = [frame for frame, _ in traceback.walk_tb(failure.__traceback__)]
+    theirs = [f for f in frames if isinstance(f.f_locals.get("self"), Scheme)]
+    place = f" in {theirs[-1].f_code.co_qualname}, line {theirs[-1].f_lineno}" if theirs else ""
+    return f"{type(failure).__name__}{place}: {failure}\nThe run so far is kept."
 
 
 def size_of(area: Area | None) -> tuple[float | None, bool]:

@@ -53,6 +53,8 @@ class Setup:
         rival: A second algorithm, shown beside the first and level with it in observations.
         axes: The indices of the two variables on the map; by default the first two that vary.
         zoom: Show the whole "region", follow the "area", or choose by the region's size.
+        ahead: How many more steps have been run than are shown.
+        pending: What the controls have been changed to since the last step.
     """
 
     problem: str | Problem = "bowl"
@@ -71,3 +73,5 @@ class Setup:
     zoom: str = "auto"
     changes: Changes = ()
     ghosts: tuple[Branch, ...] = ()
+    ahead: int = 0
+    pending: AlgorithmLike | None = None

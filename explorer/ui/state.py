@@ -14,21 +14,21 @@ from explorer.schemes.presets import AlgorithmLike
 from explorer.search.search import Search
 from explorer.ui.replay import (
     Allowance,
+    Replay,
     as_branch,
     new_run,
     own_copy,
-    replay,
     resolve,
     run_within,
     view_of,
 )
-from explorer.ui.run import Bank, Halt, Run
+from explorer.ui.run import Bank, Run, explain
 from explorer.ui.setup import DEFAULT_LAYERS, MOST_GHOSTS, PHASES, ZOOMS, Branch, Setup
 from explorer.ui.theme import PALETTES
 from explorer.ui.worker import Cancelled, Job, Worker
 
-
 _MOST_QUEUED_CLICKS = 50
+_WAYS_OF_SHOWING = "phase", "by_phase", "layers", "axes", "zoom"
 
 
 def phases_of(step: Step | None) -> tuple[str, ...]:
@@ -95,22 +95,19 @@ class ExplorerState(param.Parameterized):
 
     def setup(self) -> Setup:
         """A description from which `load` makes this picture again."""
-        branch = as_branch(self.run, self.cursor)
-        changes = [change for change in branch.changes if change[0] < self.cursor]
-        if self.cursor and self.algorithm.settings() != self._settings_after(self.cursor - 1):
-            changes.append((self.cursor, self.algorithm))
+        branch = as_branch(self.run, self.run.ready)
+        is_edited = self.algorithm.settings() != self._settings_after(self.cursor)
         return replace(
             self._setup,
-            algorithm=branch.algorithm if self.cursor else self.algorithm,
+            algorithm=branch.algorithm if branch.steps else self.algorithm,
+            changes=branch.changes,
+            pending=self.algorithm if is_edited and branch.steps else None,
             rival=self.rival and self.rival.search.algorithm,
             steps=self.cursor,
+            ahead=branch.steps - self.cursor,
             budget=None,
-            changes=tuple(changes),
             ghosts=tuple(as_branch(ghost, ghost.ready) for ghost in self.ghosts),
-            **{
-                name: getattr(self, name)
-                for name in ("phase", "by_phase", "layers", "axes", "zoom")
-            },
+            **{name: getattr(self, name) for name in _WAYS_OF_SHOWING},
         )
 
     def load(self, setup: Setup, allowance: Allowance | None = None) -> None:
@@ -118,33 +115,22 @@ class ExplorerState(param.Parameterized):
         problem, truth = resolve(setup.problem, setup.settings)
         key = problem, setup.seed, setup.crn
         bank: Bank = self.run.bank if key == self._bank_key else Bank(truth)
-        main = Branch(setup.algorithm, setup.steps, setup.changes, setup.start)
-        branches = [main, *setup.ghosts]
-        build = partial(new_run, problem, seed=setup.seed, crn=setup.crn, bank=bank)
-        runs = [build(branch) for branch in branches]
-        rival = None if setup.rival is None else build(Branch(setup.rival, 0, (), setup.start))
-        self._begin(setup, runs[0], rival)
+        replay = Replay(setup, problem, bank, allowance or Allowance())
+        self._begin(setup, replay.run, replay.rival)
         self._bank_key = key
-
-        def work(job: Job) -> None:
-            bound = allowance or Allowance()
-            for run, branch in zip(runs, branches, strict=True):
-                replay(run, branch, job, bound)
-            if setup.budget is not None:
-                run_within(runs[0], setup.budget, job, bound)
-            if rival:
-                run_within(rival, runs[0].search.total, job, bound)
 
         def done(failure: BaseException | None) -> None:
             if failure and allowance:
                 self.load(allowance.fallback)
                 self.message = f"This link could not be opened: {failure}"
-            else:
-                self.ghosts = runs[1:]
-                self._show(runs[0].ready, setup.phase)
+                return
+            self.ghosts = replay.ghosts
+            if setup.pending is not None:
+                self._edited, self.algorithm = True, own_copy(setup.pending)
+            self._show(replay.cursor, setup.phase)
 
-        if setup.steps or setup.budget or setup.ghosts:
-            self._start(work, done)
+        if setup.steps or setup.ahead or setup.budget or setup.ghosts:
+            self._start(replay.work, done)
 
     def look_at(self, setup: Setup) -> None:
         """Keep the run, and take from `setup` only the step and the way it is shown."""
@@ -153,9 +139,9 @@ class ExplorerState(param.Parameterized):
 
     def restart(self, **changes: Any) -> None:
         """Go to Step 0 with today's algorithm and these fields of the Setup changed."""
-        fresh = {"algorithm": self.algorithm, "steps": 0, "changes": (), "ghosts": ()}
+        fresh = {"algorithm": self.algorithm, "pending": None, "changes": (), "ghosts": ()}
         try:
-            self.load(replace(self.setup(), **fresh | changes))
+            self.load(replace(self.setup(), **fresh | {"steps": 0, "ahead": 0} | changes))
         except (ValueError, TypeError) as error:
             self.message = str(error)
 
@@ -206,8 +192,13 @@ class ExplorerState(param.Parameterized):
             self._reach(self.cursor + 1, PHASES[0] if self.by_phase else PHASES[-1])
 
     def back(self) -> None:
+        """Show the phase or iteration before; or take back a Step that has not shown yet."""
         phases = phases_of(self.current)
-        if self.by_phase and (index := phases.index(self.phase)):
+        if self._queued:
+            self._queued -= 1
+        elif self.busy and not self.playing and not self.progress:
+            self.pause()
+        elif self.by_phase and (index := phases.index(self.phase)):
             self.seek(self.cursor, phases[index - 1])
         else:
             self.seek(self.cursor - 1)
@@ -303,18 +294,17 @@ class ExplorerState(param.Parameterized):
         self, work: Callable[[Job], None], done: Callable[[BaseException | None], None]
     ) -> None:
         def finish(failure: BaseException | None) -> None:
-            self.param.update(busy=False, progress="")
-            if isinstance(failure, Cancelled):
-                self.pause()
-                return
-            if isinstance(failure, Halt):
-                self._halt(str(failure))
-            elif failure:
-                self._halt(f"{type(failure).__name__}: {failure} (The run so far is kept.)")
-            done(failure)
-            if self._queued:
+            with param.parameterized.batch_call_watchers(self):
+                self.param.update(busy=False, progress="")
+                if isinstance(failure, Cancelled):
+                    self.pause()
+                    return
+                if failure:
+                    self._halt(explain(failure))
+                done(failure)
+            while self._queued and not self.busy:
                 self._queued -= 1
-                self.worker.on_page(self.step)
+                self.step()
 
         self.busy = True
         self.worker.start(work, finish, partial(setattr, self, "progress"))

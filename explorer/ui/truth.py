@@ -15,7 +15,6 @@ class Truth:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._function = problem, problem.truth
         self._values: dict[Point, float] = {}
-        self._seconds = self._calls = 0.0
         self.is_known = problem.truth is not None
 
     def at(self, x: Point) -> float:
@@ -23,15 +22,10 @@ class Truth:
         if self._function is None:
             return math.nan
         if (value := self._values.get(x)) is None:
-            began = time.thread_time(), time.monotonic()
             try:
                 value = self._function(x)
             except Exception:
                 value = math.nan
-            # Processor time is steady on a busy machine, but misses a truth that waits.
-            waited = time.monotonic() - began[1]
-            self._seconds += waited if waited > 0.05 else time.thread_time() - began[0]
-            self._calls += 1
             if len(self._values) >= _MOST_REMEMBERED:
                 self._values.clear()
             value = self._values[x] = value if math.isfinite(value) else math.nan
@@ -43,14 +37,21 @@ class Truth:
 
     def calls_within(self, seconds: float) -> float:
         """About how many new values can be worked out in this time."""
-        if not self._calls:
-            self.at(self._problem.start)
-            if self._seconds < 0.5:
-                # A first call may compile or fill a cache, so its neighbours are timed instead.
-                self._seconds = self._calls = 0
-                for x in self._problem.region.neighbours(self._problem.start)[:8]:
-                    self.at(x)
-        return seconds * self._calls / self._seconds if self._seconds else math.inf
+        return seconds / self._seconds_per_call
+
+    @cached_property
+    def _seconds_per_call(self) -> float:
+        """The least of a few timings, as a first call may compile and any may be interrupted."""
+        start = self._problem.start
+        times: list[float] = []
+        for x in (start, *self._problem.region.neighbours(start)[:4]):
+            self._values.pop(x, None)
+            began = time.perf_counter()
+            self.at(x)
+            times.append(time.perf_counter() - began)
+            if len(times) > 1 and min(times) > 0.05:
+                break
+        return max(min(times), 1e-6)
 
     @cached_property
     def local_optima(self) -> list[Point] | None:

@@ -11,6 +11,7 @@ def markup(text: str) -> str:
     """Plain text as safe HTML, with the paper's C_k, x_0 and 10^18 set properly."""
     safe = html.escape(text)
     safe = re.sub(r"(?<!\w)([CEHNPSTaxγ]′?)_(k|0)(?!\w)", r"<i>\1</i><sub>\2</sub>", safe)
+    safe = re.sub(r"\([-\d, ]{3,24}\)", r'<span style="white-space:nowrap">\g<0></span>', safe)
     return re.sub(r"×10\^(\d+)", r"×10<sup>\1</sup>", safe)
 
 

@@ -65,7 +65,7 @@ const KEYS = {ArrowRight: "forward", ArrowLeft: "backward", Home: "first", " ": 
 function onKey(event) {
   const path = event.composedPath(), target = path[0]
   if (!(event.key in KEYS) || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return
-  if (!data.owns_page && !path.includes(pageElement())) return
+  if (!data.takes_keys || (!data.owns_page && !path.includes(pageElement()))) return
   if (target.matches?.("input:not([type=checkbox]), select, textarea, [role=slider], [contenteditable]")) return
   if (event.key === " " && target.matches?.("button, input, a, summary")) return
   event.preventDefault()

@@ -1,0 +1,100 @@
+import panel as pn
+import pytest
+
+from explorer import Problem, Search, algorithms, explore, problems
+from explorer.ui.widgets import Text
+from tests.ui.cases import AWKWARD, Jitter, bowl
+
+
+def widget(layout, label):
+    (found,) = (w for w in layout.select(pn.widgets.Widget) if w.label == label)
+    return found
+
+
+def words(layout):
+    return " ".join(text.html for text in layout.select(Text))
+
+
+def test_a_users_scheme_gets_sliders_and_is_left_as_it_was():
+    scheme = Jitter()
+    view = explore(problems.bowl(), algorithm=scheme, seed=5, crn=False)
+    layout = pn.panel(view)
+    reach, share, lean = (widget(layout, label) for label in ("Reach", "Share", "Lean"))
+    assert reach.start < 3 < reach.end
+    assert lean.start < -2 < lean.end
+    assert (share.start > 0, share.end) == (True, 1)
+    reach.value, widget(layout, "Wide").value = 7, True
+    widget(layout, "Step").clicks += 1
+    expected = Search(problems.bowl(), Jitter(reach=7, wide=True), seed=5, crn=False).step()
+    assert view.search.history == [expected]
+    assert (scheme.reach, "Iteration 1" in words(layout)) == (3, True)
+
+
+def test_every_entry_of_the_menus_runs():
+    view = explore()
+    layout = pn.panel(view)
+    widget(layout, "More schemes").value = widget(layout, "Problem settings").value = True
+    assert widget(layout, "Algorithm").values == list(algorithms.PRESETS)
+    for label in (
+        "Algorithm",
+        "Sampling scheme",
+        "Estimation set",
+        "Allocation rule",
+        "Stopping rule",
+    ):
+        for value in widget(layout, label).values:
+            widget(layout, label).value = value
+            before = view.state.cursor
+            view.state.step()
+            assert (view.state.cursor, view.state.message) == (before + 1, ""), value
+    widget(layout, "Problem").value = "docks"
+    assert view.search.problem.start == (65, 10, 22)
+    widget(layout, "Docks").value += 1
+    assert "docks=114" in view.search.problem.name
+
+
+@pytest.mark.parametrize("case", ["one variable", "one point", "fifty"])
+def test_awkward_problems_get_the_side_views(case):
+    view = explore(AWKWARD[case]())
+    layout = pn.panel(view)
+    for side in "Curves", "Table":
+        view.state.side = side
+        view.state.step()
+    assert view.state.message == ""
+    assert words(layout).count('<th scope="row">') == min(
+        len(view.state.current.estimation_set), 60
+    )
+
+
+def test_users_text_stays_text():
+    evil = "<img src=x onerror=alert(1)>"
+
+    class Talker(Jitter):
+        __doc__ = evil
+
+        def sample(self, state):
+            return algorithms.Draw(super().sample(state), note=evil)
+
+    problem = Problem(bowl, {"a": (0, 9), "b": (0, 9)}, name=evil, description=evil)
+    view = explore(problem, algorithms.Algorithm(sampling=Talker(), name=evil))
+    layout = pn.panel(view)
+    widget(layout, "Side by side with").value = evil
+    view.state.step()
+    view.state.message = evil
+    assert "<img" not in words(layout)
+    assert words(layout).count("&lt;img") >= 6
+
+
+def test_pictures_and_wrong_arguments():
+    search = Search(problems.bowl(), "compass", seed=0)
+    search.run(200)
+    view = explore(search)
+    assert "Iteration 2." in words(view.picture(2, "sample"))
+    with pytest.raises(ValueError, match="step must be from 0"):
+        view.picture(99)
+    with pytest.raises(ValueError, match="cast no rays"):
+        view.picture(2, "rays")
+    with pytest.raises(TypeError, match="pass it alone"):
+        explore(search, seed=1)
+    with pytest.raises(TypeError, match=r"docks\(\)"):
+        explore(problems.docks)
