@@ -63,10 +63,11 @@ def main() -> None:
     if options.csv:
         result.to_csv(options.csv)
     if options.html:
-        figure = result.plot()
         import holoviews as hv
+        from bokeh.io import save
 
-        hv.save(figure, options.html, resources="inline")
+        figure = hv.render(result.plot(), backend="bokeh")
+        save(figure, options.html, resources="inline", title="COMPASS on the docks")
 
 
 if __name__ == "__main__":

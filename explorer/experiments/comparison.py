@@ -70,7 +70,7 @@ class Comparison:
 
     def bands(self, measure: str) -> dict[str, tuple[np.ndarray, ...]]:
         """For each algorithm, the mean over runs at each total, and its lower and upper limit."""
-        return {name: band(self.samples(name, measure), measure == "local") for name in self.names}
+        return {name: _band(self.samples(name, measure), measure) for name in self.names}
 
     def frame(self) -> "pd.DataFrame":
         """The curves: one row for each algorithm, measure and total."""
@@ -159,7 +159,7 @@ class Comparison:
         final = {}
         for key in (key for key in _HEADINGS if key in self.measures):
             column = np.array([own[key] for own in answers], dtype=float).reshape(-1, 1)
-            final[key] = [float(part[0]) for part in band(column, key == "local")]
+            final[key] = [float(part[0]) for part in _band(column, key)]
         return final
 
     def _caption(self) -> str:
@@ -181,7 +181,10 @@ class Comparison:
         ]
         for name in self.names:
             ((x, count),) = self._answers(name).most_common(1)
-            cells = (_with_interval(*values) for values in self._final(name).values())
+            cells = (
+                _with_interval(mean, low, high, 2 if key == "local" else 12)
+                for key, (mean, low, high) in self._final(name).items()
+            )
             columns.append([name, *cells, f"{format_point(x, most=5)} ×{count}"])
         return list(zip(*columns, strict=True))
 
@@ -193,12 +196,19 @@ class Comparison:
         return tables.html_paragraph(self._caption()) + table
 
 
-def _with_interval(mean: float, low: float, high: float) -> str:
+def _band(samples: np.ndarray, measure: str) -> tuple[np.ndarray, ...]:
+    mean, low, high = band(samples, is_share=measure == "local")
+    if measure in ("n", "gap", "gamma"):  # Their means cannot be negative.
+        low = np.maximum(low, np.minimum(mean, 0))
+    return mean, low, high
+
+
+def _with_interval(mean: float, low: float, high: float, most_decimals: int) -> str:
     if math.isnan(mean):
         return "none"
     if not high > low:
         return f"{mean:.6g}"
-    decimals = min(12, max(0, 1 - math.floor(math.log10(high - low))))
+    decimals = min(most_decimals, max(0, 1 - math.floor(math.log10(high - low))))
     return f"{mean:.{decimals}f} [{low:.{decimals}f}, {high:.{decimals}f}]"
 
 

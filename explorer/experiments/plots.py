@@ -62,18 +62,29 @@ def curves(
         if limits:
             level = hv.Curve(([0, totals[-1]], [limits[name]] * 2), x, y)
             lines.append(level.opts(color=colour, line_width=1, backend="bokeh"))
-    with np.errstate(invalid="ignore"):
-        is_falling = np.nansum(means[:, means.shape[1] // 10]) > np.nansum(means[:, -1])
+    heights = np.log(np.where(means > 0, means, np.nan)) if is_log else means
     return hv.Overlay([*areas, *lines]).opts(
         title=title,
         ylabel="",
         logy=is_log,
         xlim=(0, totals[-1]),
         ylim=(0, 1.02) if is_share else (None, None),
-        legend_position="top_right" if is_falling else "bottom_right",
+        legend_position=_emptiest_corner(heights, (0, 1) if is_share else None),
         legend_opts={"background_fill_alpha": 0.6},
         **_FRAME,
     )
+
+
+def _emptiest_corner(heights: np.ndarray, limits: tuple[float, float] | None) -> str:
+    known = heights[np.isfinite(heights)]
+    low, high = limits or ((known.min(), known.max()) if len(known) else (0, 1))
+    third = heights.shape[1] // 3
+    sides = {"right": heights[:, 2 * third :], "left": heights[:, :third]}
+    covered = {}
+    for side, own in sides.items():
+        covered[f"top_{side}"] = (own > high - 0.4 * (high - low)).sum()
+        covered[f"bottom_{side}"] = (own < low + 0.4 * (high - low)).sum()
+    return min(covered, key=covered.__getitem__)
 
 
 def _spans_decades(means: np.ndarray) -> bool:
