@@ -21,7 +21,8 @@ _CONDITIONS = {
     "3": "Condition 3: in place of 2 on an unbounded region",
 }
 _BROKEN = ", broken"
-_BESIDE = " The sound algorithm, on the right, reaches the optimum."
+_REMEDY = " Switch the fault off and press Play, and it finds the optimum."
+_SHOWCASE_SPEED = 8
 _SIGNS = {Status.CHECKED: "✓", Status.GUARANTEED: "✓", Status.VIOLATED: "✕", Status.UNDECIDED: "?"}
 
 
@@ -31,7 +32,8 @@ class ConditionsPanel(pn.viewable.Viewer):
         self.state = state
         self.text = prose_pane(self.act)
         self._audited, self._audit = state.search, Audit(state.search)
-        self._replaced: dict[str, Scheme] = {}  # What each switch took out, to put it back.
+        # What each switch took out, by algorithm and kind, to put it back.
+        self._replaced: dict[tuple[str, str], Scheme] = {}
         self._showcase: tuple[Fault, Any] | None = None
         state.param.watch(self._draw, ["frame", "side", "tab"])
         self._draw()
@@ -51,29 +53,29 @@ class ConditionsPanel(pn.viewable.Viewer):
 
     def _switch(self, fault: Fault) -> None:
         algorithm = self.state.algorithm
+        key = algorithm.name.removesuffix(_BROKEN), fault.kind
         if fault.is_in(algorithm):
-            part = self._replaced.pop(fault.kind, getattr(preset(fault.algorithm), fault.kind))
+            part = self._replaced.pop(key, getattr(preset(fault.algorithm), fault.kind))
         else:
-            self._replaced[fault.kind] = getattr(algorithm, fault.kind)
-            part = getattr(fault.apply(algorithm), fault.kind)
+            self._replaced[key] = getattr(algorithm, fault.kind)
+            part = fault.scheme()
         self.state.use(_honestly_named(algorithm.copy(**{fault.kind: part})))
 
     def _show_failure(self, fault: Fault) -> None:
-        sound = preset(fault.algorithm)
-        self._replaced = {fault.kind: getattr(sound, fault.kind)}
+        self._replaced.clear()
         self.state.load(
             Setup(
                 fault.problem,
                 fault.settings,
-                _honestly_named(fault.apply(sound)),
+                _honestly_named(fault.apply(preset(fault.algorithm))),
                 fault.seed,
                 fault.crn,
-                rival=sound,
                 budget=fault.budget,
                 layers=frozenset({"landscape", "optima", "lattice", "area", "estimated", "trail"}),
                 zoom="area",
             )
         )
+        self.state.speed = _SHOWCASE_SPEED
         self._showcase = fault, self.state.run
         self._draw()
 
@@ -99,7 +101,7 @@ class ConditionsPanel(pn.viewable.Viewer):
             for key, fault in FAULTS.items()
         )
         if self._showcase and self._showcase[1] is self.state.run:
-            rows += f'<p role="status">{markup(self._showcase[0].outcome + _BESIDE)}</p>'
+            rows += f'<p role="status">{markup(self._showcase[0].outcome + _REMEDY)}</p>'
         return f"<h3>Break a clause, from the next iteration</h3>{rows}"
 
 

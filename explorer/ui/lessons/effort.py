@@ -11,7 +11,9 @@ _NOISY_RUN = Setup(
     zoom="area",
     layers=frozenset({"landscape", "optima", "lattice", "area", "estimated"}),
 )
-_PAIRED_RUNS = Setup(seed=2, rival="compass", layers=frozenset({"area", "estimated"}))
+_PAIRED_RUNS = Setup(
+    seed=2, rival="compass", zoom="region", layers=frozenset({"area", "estimated"})
+)
 
 NOISE = Lesson(
     title="Noise misleads",
@@ -30,8 +32,8 @@ NOISE = Lesson(
             explanation="(19, 18) takes over with a mean of *9.49* against *9.63*, though its "
             "true cost is 11. The algorithm sees only averages, here of 12 observations each, "
             "and such an average is typically off by 2.3.\n"
-            "Picking the lowest average favours lucky points. So on the curve above, the "
-            "estimate is now better than the truth.",
+            "Picking the lowest average favours lucky points. So the star’s own mean "
+            "tends to look better than it really is.",
         ),
         Question(
             setup=replace(_NOISY_RUN, steps=9),
@@ -68,7 +70,7 @@ REVISION = Lesson(
     prompt="Why does the revision save effort?",
     questions=(
         Question(
-            setup=replace(_PAIRED_RUNS, steps=1),
+            setup=replace(_PAIRED_RUNS, steps=3),
             scene="Both versions run on the same random numbers, level in observations spent. "
             "The original, on the right, keeps simulating {estimated} every point it ever tried. "
             "The revision keeps the new points, the start {start} and what the rays find.",
@@ -76,26 +78,26 @@ REVISION = Lesson(
             choices=("One", "Six", "About half of them"),
             answer=1,
             task="Press *Play*. It pauses by itself.",
-            steps=34,
-            speed=8,
+            steps=20,
             explanation="The revision is down to *6*: the star, its four neighbours and the "
-            "start. The original still simulates all *30*, including points far up the sides of "
+            "start. The original still simulates all *28*, including points far up the sides of "
             "the bowl that lost long ago.\n"
             "To raise the sample size by one now costs the revision 6 observations, and the "
-            "original 30.",
+            "original 28.",
         ),
         Question(
-            setup=replace(_PAIRED_RUNS, steps=34),
+            setup=replace(_PAIRED_RUNS, steps=20),
             scene="Only the comparison of the star {best} with its neighbours is still open, and "
-            "its precision depends on N, the number of observations of each.",
+            "its precision depends on N, the number of observations of each. N grows with the "
+            "logarithm of the iteration count, so that count will race ahead.",
             ask="After 1,500 observations the original’s star will have N = 50. "
             "And the revision’s?",
             choices=("About 50 too", "About 100", "About 200"),
             answer=2,
             task="Press *Play* again.",
-            steps=202,
+            steps=203,
             speed=60,
-            explanation="N is *204* against *50*, for the same cost. Four times the observations "
+            explanation="N is *205* against *50*, for the same cost. Four times the observations "
             "halve the error of the estimate.\n"
             "In the long run the star’s share of the effort, γ_k, tends to one over the size of "
             "E_k: 1/6 against 1/30. Both versions converge to a local optimum. The revision "

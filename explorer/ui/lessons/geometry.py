@@ -9,11 +9,13 @@ from explorer.ui.setup import Setup
 _AREA_RUN = Setup(
     algorithm="compass",
     seed=33,
+    zoom="region",
     by_phase=True,
     layers=frozenset({"landscape", "lattice", "area", "bisectors"}),
 )
 _RAYS_RUN = Setup(
-    seed=25,
+    seed=99,
+    zoom="area",
     by_phase=True,
     layers=frozenset({"lattice", "area", "bisectors", "rays", "faces"}),
 )
@@ -25,7 +27,7 @@ AREA = Lesson(
         Question(
             setup=replace(_AREA_RUN, steps=2),
             scene="Each dot is a design with a cost that only a noisy simulation can estimate. "
-            "The star {best} is the cheapest so far. COMPASS samples only in the *area* {area}: "
+            "The star {best} looks cheapest so far. COMPASS samples only in the *area* {area}: "
             "the points at least as close to the star as to any other point tried.",
             ask="It has just tried five more points {new}, and all lost to the star. "
             "What happens to the area?",
@@ -35,8 +37,8 @@ AREA = Lesson(
             steps=3,
             phase="area",
             explanation="The area fell from *246* points to *51*. Halfway between the star and "
-            "each loser runs a line, their *bisector* {bisectors}, and all that lies on the "
-            "loser’s side is cut off.\n"
+            "each loser, square across the dotted link, runs their *bisector* {bisectors}. All "
+            "that lies on the loser’s side is cut off.\n"
             "The bet is that points near a poor point are poor too. So a failure is never "
             "wasted: it narrows the search.",
         ),
@@ -101,24 +103,24 @@ RAYS = Lesson(
             steps=4,
             phase="rays",
             explanation="Each ray {rays} stops at a side, and a dotted line leads on to the point "
-            "{ray} that made that side. No ray meets the side of (25, 29) {face}, so it is "
+            "{ray} that made that side. No ray meets the side of (16, 28) {face}, so it is "
             "missed.\n"
-            "In the paper, the star and the points that form the area are P_k; the star and "
-            "those found are P′_k. With d variables it takes only 2d rays.",
+            "The paper calls the five, with the star, P_k, and those found P′_k. It is a cheap "
+            "stand-in: twenty variables need only forty rays.",
         ),
         Question(
-            setup=replace(_RAYS_RUN, steps=7, phase="sample"),
-            scene="Later, the star {best} is at (21, 17), and its neighbour (22, 17) has been "
-            "tried. To be sure of a local optimum, the search must keep comparing the star with "
-            "its neighbours.",
+            setup=replace(_RAYS_RUN, steps=5, phase="sample"),
+            scene="One iteration on, the *neighbour* just below the star {best}, (19, 16), has "
+            "been tried. To be sure of a local optimum, the search must keep comparing the star "
+            "with its neighbours.",
             ask="The rays miss some points. Could they miss a neighbour?",
             choices=("Yes, if another bisector hides it", "No, never"),
             answer=1,
             task="Press *Step* once.",
-            steps=7,
+            steps=5,
             phase="rays",
-            explanation="The ray to the right stops after half a step, at the bisector of "
-            "(22, 17) {ray}. No other point’s bisector can cross it sooner, since no point is "
+            explanation="The downward ray stops after half a step, at the bisector of "
+            "(19, 16) {ray}. No other point’s bisector can cross it sooner, since no point is "
             "nearer than one step.\n"
             "So the rays find *every neighbour that has been tried*. The proof of convergence "
             "needs those, and does not need the ones that are missed.",

@@ -9,7 +9,7 @@ from explorer.ui.setup import Setup
 
 _LAYERS = frozenset({"landscape", "optima", "area", "trail"})
 _BASINS_RUN = Setup("multimodal", seed=7, zoom="region", layers=_LAYERS)
-_OPEN_RUN = Setup("unbounded", seed=4, layers=_LAYERS | {"lattice"})
+_OPEN_RUN = Setup("unbounded", seed=4, zoom="region", layers=_LAYERS | {"lattice"})
 _IN_A_BALL = preset("revised-compass").copy(sampling=MostPromisingArea(unbounded="ball", delta=5))
 _DOCKS_RUN = Setup("docks", seed=0, layers=_LAYERS | {"lattice", "estimated"})
 
@@ -29,14 +29,14 @@ LOCAL = Lesson(
             steps=170,
             speed=60,
             explanation="The star has not moved, and no new point was tried. The area is a single "
-            "point, so every observation went into confirming that (50, 30) beats its four "
+            "point, so the observations have only confirmed that (50, 30) beats its four "
             "neighbours, which is true.\n"
             "This *is* convergence: to a *local* optimum, a point that no neighbour beats. A "
             "larger budget makes that surer, and looks no further.",
         ),
         Question(
             setup=replace(_BASINS_RUN, seed=4),
-            scene="Here is the same problem from the same start {start}, with another seed for "
+            scene="Here is the same problem from the same start, with another seed for "
             "the random numbers.",
             ask="Must the search end in the same basin as before?",
             choices=("Yes: the start decides", "No: the first samples decide"),
@@ -47,7 +47,7 @@ LOCAL = Lesson(
             explanation="This run ends at (10, 10), the global optimum. The first area is the "
             "whole region, so the early samples can land in any basin, and the best of them "
             "draws the search in.\n"
-            "Nothing inside either run tells the two endings apart. To look for a global "
+            "Neither run can tell whether a deeper basin exists. To look for a global "
             "optimum, run several times and compare the answers.",
         ),
     ),
@@ -65,7 +65,7 @@ UNBOUNDED = Lesson(
             setup=replace(_OPEN_RUN, steps=1),
             scene="Now every pair of integers is allowed, and there is no uniform way to draw "
             "from them all. So COMPASS samples within a *hyperbox* {box}, at first 10 steps each "
-            "way from the start {start}. The optimum, (24, 15), lies outside it.",
+            "way from the start. The optimum, (24, 15), lies outside it.",
             ask="What happens as the star nears a wall of the box?",
             choices=("It gets stuck there", "That wall moves out", "The whole box doubles"),
             answer=1,
@@ -80,7 +80,7 @@ UNBOUNDED = Lesson(
         Question(
             setup=replace(_OPEN_RUN, algorithm=_IN_A_BALL, steps=1),
             scene="The paper’s other way is a *ball*: sample only within Δ of the sample best. "
-            "Here Δ = 5, and the optimum is about 28 steps from the start {start}.",
+            "Here Δ = 5, and the optimum is about 28 steps from the start.",
             ask="At least how many iterations must it take to get there?",
             choices=("One, with luck", "Six", "Twenty-eight"),
             answer=1,
@@ -108,16 +108,16 @@ DOCKS = Lesson(
             setup=_DOCKS_RUN,
             scene="The paper’s example: an air cargo terminal shares 111 docks among four kinds "
             "of cargo. Three numbers fix a plan; the map is a slice through them. Balancing the "
-            "workload gives (65, 10, 22) {start}, where trucks wait 12.6 minutes on average.",
+            "workload gives (65, 10, 22) {best}, where trucks wait 12.6 minutes on average.",
             ask="How much waiting can the same docks save, if shared differently?",
             choices=("None: balanced is best", "About 2%", "About 20%"),
             answer=2,
             task="Press *Play*. Each observation simulates some 15,000 trucks.",
-            steps=13,
+            steps=14,
             explanation="At (63, 11, 22) the true wait is *10.2* minutes, *19%* less. A large "
             "group of docks copes with a high load better than a small one, so it pays to take "
             "two from the largest group and give them to the two smallest.\n"
-            "The search found that in 380 observations, knowing nothing about queues.",
+            "The search found that in under 400 observations, knowing nothing about queues.",
         ),
         Question(
             setup=replace(_DOCKS_RUN, seed=3, steps=1),

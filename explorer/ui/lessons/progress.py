@@ -8,7 +8,7 @@ from explorer.schemes.presets import as_algorithm
 from explorer.ui.lessons.course import LESSONS
 from explorer.ui.lessons.lesson import Lesson, Question
 from explorer.ui.replay import resolve
-from explorer.ui.setup import PHASES, Setup
+from explorer.ui.setup import DEFAULT_LAYERS, PHASES, Setup
 from explorer.ui.state import ExplorerState
 
 
@@ -44,8 +44,12 @@ class Progress(param.Parameterized):
         self.choice, self.has_tried, self.is_astray = None, False, False
         if self.question:
             self.restore()
-        elif number is not None:
-            self.finished.add(number)
+        else:
+            if number is not None:
+                self.finished.add(number)
+            # What a lesson hid or sped up should not puzzle the student who explores afterwards.
+            speed = self.state.param.speed.default
+            self.state.param.update(layers=DEFAULT_LAYERS, zoom="auto", speed=speed)
         self.changed = True
 
     def choose(self, choice: int) -> None:
