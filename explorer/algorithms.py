@@ -9,6 +9,7 @@
 from explorer.core.area import Area
 from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.allocation import EqualAllocation
+from explorer.schemes.auto.scheme import ModelChoice, ModelGuided, RequestedAllocation
 from explorer.schemes.base import (
     Allocation,
     Draw,
@@ -47,10 +48,13 @@ __all__ = [
     "GeometricRule",
     "LinearRule",
     "LogRule",
+    "ModelChoice",
+    "ModelGuided",
     "MostPromisingArea",
     "Neighbourhood",
     "NoBetterNeighbour",
     "RayBoundary",
+    "RequestedAllocation",
     "SampleSize",
     "Sampling",
     "Selection",

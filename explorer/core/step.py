@@ -11,6 +11,8 @@ from explorer.core.counts import PackedCount, format_count, unpack_count
 from explorer.core.point import Bounds, Point, format_point
 from explorer.core.rays import Ray
 
+ANSWER = "answer"  # The key in a step's memory.
+
 
 class FrozenDict(dict[Any, Any]):
     """A dict that refuses changes and, unlike a mapping proxy, can go to another process."""
@@ -94,6 +96,11 @@ class Step:
     def skipped(self) -> int:
         """How many idle iterations were jumped over just before this one."""
         return self.k - unpack_count(self.packed_previous_k) - 1
+
+    @property
+    def answer(self) -> Point:
+        """The point that the algorithm favours: the sample best, unless a model guides it."""
+        return self.memory.get(ANSWER, self.best)
 
     @property
     def allocation(self) -> Mapping[Point, int]:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import param
@@ -88,6 +88,8 @@ class Draw:
 
     `exhausted` promises that every later iteration draws these same points for as long as
     the archive and the sample best stay as they are. It lets the loop jump over idle iterations.
+    `sizes` tells the allocation rule what sample sizes the scheme would like, and `answer` names
+    the point that it believes best, if it has a better guide than the sample means.
     """
 
     points: Iterable[Any]
@@ -95,6 +97,8 @@ class Draw:
     cloud: Cloud | None = None
     exhausted: bool = False
     note: str = ""
+    sizes: Mapping[Point, int] = field(default_factory=dict)
+    answer: Point | None = None
 
 
 class Sampling(Scheme):

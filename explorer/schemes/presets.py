@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Callable
 
 from explorer.schemes.algorithm import KINDS, Algorithm
+from explorer.schemes.auto.scheme import ModelChoice, ModelGuided, RequestedAllocation
 from explorer.schemes.base import Scheme
 from explorer.schemes.coordinate import CoordinateSampling
 from explorer.schemes.estimation import AllVisited, RayBoundary, VisitedNeighbours
@@ -25,7 +26,13 @@ _PARTS: dict[str, Callable[[], dict[str, Scheme]]] = {
         "estimation": RayBoundary(),
         "sample_size": LogRule(),
     },
-    "auto": lambda: {"sampling": MostPromisingArea(), "estimation": RayBoundary()},
+    "auto": lambda: {
+        "sampling": ModelGuided(),
+        "estimation": VisitedNeighbours(),
+        "allocation": RequestedAllocation(),
+        "sample_size": LinearRule(initial=1, growth=0.005),
+        "selection": ModelChoice(),
+    },
     "neighbourhood": lambda: {"sampling": Neighbourhood(), "estimation": VisitedNeighbours()},
     "aha": lambda: {"sampling": AdaptiveHyperbox(), "estimation": VisitedNeighbours()},
     "coordinate": lambda: {"sampling": CoordinateSampling(), "estimation": RayBoundary()},

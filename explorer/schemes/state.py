@@ -1,6 +1,6 @@
 """What a scheme may look at during one iteration. The problem's truth and name are not here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -24,6 +24,8 @@ class State:
         memory: The place for whatever a scheme carries between iterations, so that going back
             and saving work. Store JSON values or NumPy arrays, and replace them whole.
         sampled: S_k, once Step 1 is done.
+        requested: The sample sizes that Step 1 would like, if it named any.
+        delta: The tolerance of the algorithm's stopping rule, if it has one.
     """
 
     k: int
@@ -35,6 +37,8 @@ class State:
     make_rng: Callable[[], np.random.Generator] = field(repr=False)
     previous_cell: Area | None = field(repr=False)
     sampled: frozenset[Point] = frozenset()
+    requested: Mapping[Point, int] = field(default_factory=dict)
+    delta: float | None = None
     used_rays: bool = field(default=False, repr=False)
 
     @cached_property

@@ -13,7 +13,7 @@ from explorer.core.archive import Archive
 from explorer.core.counts import pack_count
 from explorer.core.point import Point
 from explorer.core.region import Region
-from explorer.core.step import FrozenDict, Step
+from explorer.core.step import ANSWER, FrozenDict, Step
 from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.base import Draw
 from explorer.schemes.state import State
@@ -62,9 +62,10 @@ class Loop:
         return State(k, best, self.region, self.archive, self.crn, dict(memory), make_rng, cell)
 
     def iteration(self, algorithm: Algorithm, state: State) -> Plan:
+        state.delta = getattr(algorithm.stopping, "delta", None)
         # Step 1: sample S_k from C_k.
         draw = proposals.draw(algorithm.sampling, state)
-        state.sampled = frozenset(draw.points)
+        state.sampled, state.requested = frozenset(draw.points), draw.sizes
         # Step 2: determine E_k and a_k(x).
         estimation_set = proposals.estimation_set(algorithm.estimation, state)
         floor = proposals.floor(algorithm.sample_size, state.k)
@@ -107,6 +108,9 @@ class Loop:
         state, archive = plan.state, self.archive
         # Step 2, continued: update N_k(x) and the sample means.
         new = tuple(sorted(x for x in state.sampled | plan.estimation_set if x not in archive))
+        state.memory.pop(ANSWER, None)
+        if plan.draw.answer is not None:
+            state.memory[ANSWER] = self.region.point(plan.draw.answer)
         cell = state.cell  # Built from S(k-1), so before the new points join.
         self._record(new, observations)
         # Step 3: the sample best comes from E_k alone.

@@ -1,0 +1,44 @@
+"""Fit the model to the observations around a frame."""
+
+import numpy as np
+
+from explorer.schemes.auto.frame import Frame
+from explorer.schemes.auto.kernels import LOCAL
+from explorer.schemes.auto.surrogate import Evidence, Rows, Surrogate
+
+_FARTHEST = 20.0  # In cloud radii. Distant points still tell of a bowl's curvature.
+_MOST_ROWS = 600  # A fit's time grows with the cube of this.
+_HIGHEST = 1e4
+
+
+def batch_size(rank: int) -> int:
+    """Points in one round: enough for a gradient, with some to spare for curvature."""
+    return min(8 + 3 * rank // 2, 90)
+
+
+def fit_nearby(
+    frame: Frame, evidence: Evidence, weights: np.ndarray | None, may_warp: bool
+) -> Surrogate:
+    rank = frame.grid.rank
+    core = 2 * batch_size(rank)
+    distance = np.linalg.norm(frame.whiten(evidence.offsets), axis=1) / np.sqrt(rank)
+    order = np.argsort((distance + 0.5) / evidence.sizes**0.35, kind="stable")
+    order = order[distance[order] <= max(_FARTHEST, np.sort(distance)[:core][-1])]
+    near = evidence.take(order[: min(60 + 8 * rank + rank**2, _MOST_ROWS)])
+
+    middle = np.median(near.means[:core])
+    apart = np.abs(near.means - middle)
+    scale = 1.5 * np.median(apart[:core]) or apart[:core].mean() or apart.max() or 1.0
+    values, slopes = (near.means - middle) / scale, np.full(len(apart), 1 / scale)
+    low, high = np.quantile(values[:core], [0.1, 0.9])
+    if may_warp and len(values) > 8 and -low > 2.5 * high:
+        # A few values far below a plateau: their logarithms show the way down better.
+        ceiling = 1.2 * max(high, 0.1)
+        depths, softness = ceiling - values, 0.1 * ceiling
+        warped = -np.arcsinh(depths / softness)
+        unit = warped[:core].std()
+        values = (warped - np.median(warped[:core])) / unit
+        slopes /= np.hypot(depths, softness) * unit
+    # Clipping keeps a huge penalty from swamping the arithmetic; it is bad either way.
+    rows = Rows(near, np.clip(values, -_HIGHEST, _HIGHEST), slopes * (np.abs(values) < _HIGHEST))
+    return Surrogate(frame, LOCAL, rows, weights)

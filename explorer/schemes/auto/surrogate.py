@@ -1,0 +1,185 @@
+"""A Gaussian-process model of the objective, fitted to the observations around a frame."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.core.archive import Archive
+from explorer.schemes.auto import noise
+from explorer.schemes.auto.frame import Frame
+from explorer.schemes.auto.grid import Grid
+from explorer.schemes.auto.kernels import Features, Kernels
+from explorer.schemes.auto.variance import fit_components
+
+_LEVEL_VARIANCE = 100.0  # Of the unknown constant, in standardised values.
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The estimated points of an archive, as arrays."""
+
+    archive: Archive
+    crn: bool
+    is_noisy: bool
+    index: np.ndarray
+    offsets: np.ndarray
+    means: np.ndarray
+    sizes: np.ndarray
+
+    @classmethod
+    def of(cls, archive: Archive, grid: Grid, crn: bool) -> "Evidence":
+        estimates = archive.estimates()
+        index = np.flatnonzero(estimates.n)
+        is_noisy = bool((estimates.std_error > 0).any())
+        offsets = grid.offsets(archive.coordinates[index])
+        return cls(
+            archive, crn, is_noisy, index, offsets, estimates.mean[index], estimates.n[index]
+        )
+
+    def take(self, rows: np.ndarray) -> "Evidence":
+        arrays = ("index", "offsets", "means", "sizes")
+        return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
+
+    def replications(self, rows: np.ndarray, count: int) -> np.ndarray:
+        points = self.archive.points
+        return np.array([self.archive.values(points[i])[:count] for i in self.index[rows].tolist()])
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What to fit: standardised `values` of the means, and their `slopes` in the means."""
+
+    evidence: Evidence
+    values: np.ndarray
+    slopes: np.ndarray
+
+
+@dataclass(frozen=True)
+class Belief:
+    """The posterior mean at some points, and what their covariances are made from."""
+
+    features: Features
+    mean: np.ndarray
+    to_rows: np.ndarray  # The prior covariance with the model's rows.
+    roughness: np.ndarray
+    same: tuple[np.ndarray, np.ndarray]  # Which of the points are which rows.
+
+
+class Surrogate:
+    """Learns from the data how much of the objective is trend, bump, wave and point-by-point.
+
+    A smooth bowl is then estimated from all the points around it, and a rough landscape from
+    each point's own observations.
+    """
+
+    def __init__(
+        self, frame: Frame, kernels: Kernels, rows: Rows, weights: np.ndarray | None
+    ) -> None:
+        """`weights` are those of the previous round's fit, which one update then improves."""
+        self.frame, self.kernels = frame, kernels
+        self.rows, self.values = rows.evidence, rows.values
+        self.unit = 1 / float(rows.slopes[rows.values.argmin()] or np.inf) or np.inf
+        self.features = kernels.features(frame, self.rows.offsets)
+        patterns = kernels.patterns(self.features)
+
+        replicated, level = noise.replicated_rows(self.rows.sizes, frame.grid.rank + 5)
+        self.noise = noise.Noise()
+        if level:
+            scaled = self.rows.replications(replicated, level) * rows.slopes[replicated, None]
+            among = patterns[:, replicated[:, None], replicated]
+            self.noise = noise.measure(scaled, self.values[replicated], among, self.rows.crn)
+        close = (self.features.radius2[replicated] < 12).sum()
+        self.knows_noise = bool(close >= min(frame.grid.rank + 3, 40))
+        known = self.noise.among(kernels, self.features, self.values, self.rows.sizes)
+
+        hunch = np.concatenate([kernels.hunch, [0.01, 1e-4, 1e-4]])
+        self._row_roughness = _roughness(self.features, self.values)
+        self.weights, self.precision = fit_components(
+            self.values[:, None],
+            patterns,
+            self._row_roughness,
+            known + _LEVEL_VARIANCE,
+            3 * hunch if weights is None else weights,
+            hunch,
+            rounds=3 if weights is None else 1,
+        )
+        self._smooth, self._rough = np.split(self.weights, [len(kernels)])
+        self._dual = self.precision @ self.values
+        self._order = np.argsort(self.features.keys)
+        self.fitted = self.values - known @ self._dual
+
+    @property
+    def misfit(self) -> float:
+        """The variance across the cloud that no polynomial trend explains."""
+        return float(self._rough[0] + self._smooth[Kernels.TRENDS :][:3] @ (0.15, 1, 0.5))
+
+    def prior(self, left: Features, right: Features) -> np.ndarray:
+        return self.kernels.blend(self._smooth, left, right) + _LEVEL_VARIANCE
+
+    def smooth_mean(self, offsets: np.ndarray) -> np.ndarray:
+        """The posterior mean without point-by-point departures; off the lattice too."""
+        return self.prior(self.kernels.features(self.frame, offsets), self.features) @ self._dual
+
+    def belief(self, offsets: np.ndarray) -> Belief:
+        features = self.kernels.features(self.frame, offsets)
+        to_rows = self.prior(features, self.features)
+        roughness = self._rough @ _roughness(features, to_rows @ self._dual)
+        place = np.searchsorted(self.features.keys, features.keys, sorter=self._order)
+        row = self._order[np.minimum(place, len(self._order) - 1)]
+        seen = np.flatnonzero(self.features.keys[row] == features.keys)
+        roughness[seen] = self._rough @ self._row_roughness[:, row[seen]]
+        to_rows[seen, row[seen]] += roughness[seen]
+        return Belief(features, to_rows @ self._dual, to_rows, roughness, (seen, row[seen]))
+
+    def errors(self, belief: Belief) -> np.ndarray:
+        """The posterior standard deviation at each point."""
+        prior = self._smooth @ self.kernels.variances(belief.features) + _LEVEL_VARIANCE
+        explained = ((belief.to_rows @ self.precision) * belief.to_rows).sum(axis=1)
+        return np.sqrt(np.maximum(prior + belief.roughness - explained, 0))
+
+
+def _roughness(features: Features, values: np.ndarray) -> np.ndarray:
+    """Point-by-point departures: everywhere, at very bad points, and far from the centre."""
+    height = np.maximum(values - 1, 0)
+    return np.array([np.ones(len(values)), height**2, features.radius2**3 / 10])
+
+
+class Joint:
+    """Posterior covariances among the true values of distinct points and their future means."""
+
+    def __init__(self, model: Surrogate, belief: Belief) -> None:
+        self.model, self.belief = model, belief
+        self._prior = model.prior(belief.features, belief.features) + np.diag(belief.roughness)
+        self._solved = belief.to_rows @ model.precision
+        self.covariance = self._prior - self._solved @ belief.to_rows.T
+        rows = model.rows
+        self.sizes = np.zeros(len(belief.mean), dtype=np.int64)
+        self.sizes[belief.same[0]] = rows.sizes[belief.same[1]]
+
+    def errors_against(self, index: int) -> np.ndarray:
+        """The standard error of each point's difference from this one."""
+        covariance = self.covariance
+        variance = covariance.diagonal() + covariance[index, index] - 2 * covariance[index]
+        return np.sqrt(np.maximum(variance, 0))
+
+    def outlook(self, level: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """cov(values, means) and cov(means, means), were the first `count` points at `level`."""
+        model, belief = self.model, self.belief
+        features, sizes = belief.features.head(count), np.maximum(self.sizes[:count], level)
+        points, rows = (index[belief.same[0] < count] for index in belief.same)
+        heights = belief.mean[:count].copy()
+        heights[points] = model.values[rows]
+        to_rows = belief.to_rows[:count] + model.noise.between(
+            model.kernels,
+            (features, model.features),
+            (points, rows),
+            heights,
+            (sizes, model.rows.sizes),
+        )
+        among = self._prior[:count, :count] + model.noise.among(
+            model.kernels, features, heights, sizes
+        )
+        return (
+            self._prior[:, :count] - self._solved @ to_rows.T,
+            among - to_rows @ model.precision @ to_rows.T,
+        )
