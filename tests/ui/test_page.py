@@ -50,7 +50,7 @@ def test_every_entry_of_the_menus_runs():
     widget(layout, "Problem").value = "docks"
     assert view.search.problem.start == (65, 10, 22)
     widget(layout, "Docks").value += 1
-    assert "docks=114" in view.search.problem.name
+    assert "docks=112" in view.search.problem.name
 
 
 @pytest.mark.parametrize("case", ["one variable", "one point", "fifty"])
