@@ -130,6 +130,7 @@ def against_holoviews() -> None:
 def early_against_late() -> None:
     pages = {}
     for steps in (20, 2000):
+        # Under the linear rule no iteration is idle, so the history really has 2,000 steps.
         algorithm = algorithms.Algorithm(sample_size=algorithms.LinearRule())
         state = ExplorerState(Setup("bowl", algorithm=algorithm, steps=steps + FRAMES // 2))
         state.seek(steps - FRAMES // 2)
@@ -138,9 +139,8 @@ def early_against_late() -> None:
         for state, timed, times in pages.values():
             times.append(timed(state.step))
     early, late = (statistics.median(times) for _, _, times in pages.values())
-    print(
-        f"Whole page at iteration 20: {early:.1f} ms; at 2,000: {late:.1f} ms; ratio {late / early:.2f}"
-    )
+    print(f"Whole page at iteration 20: {early:.1f} ms a frame")
+    print(f"At iteration 2,000: {late:.1f} ms, {late / early:.2f} times as long")
 
 
 def click_to_paint() -> None:

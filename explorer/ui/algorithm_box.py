@@ -8,7 +8,8 @@ from explorer.schemes.estimation import AllVisited, RayBoundary
 from explorer.schemes.sampling import MostPromisingArea
 from explorer.ui.legend import icon
 from explorer.ui.menus import title_of
-from explorer.ui.state import ExplorerState, phases_of
+from explorer.ui.setup import phases_of
+from explorer.ui.state import ExplorerState
 from explorer.ui.view import View
 from explorer.ui.widgets import Text
 from explorer.ui.words import markup
@@ -72,9 +73,9 @@ class AlgorithmBox(View):
             is_now = step is not None and phase == state.phase
             verb, rest = markup(line).split(" ", 1)
             rows.append(
-                f'<li class="{"now" * is_now}"><button data-value="{phase}" {"disabled" * (not step)}'
-                f' aria-current="{str(is_now).lower()}">{icon(_ICONS[phase])}'
-                f"<p><b>{verb}</b> {rest}</p></button></li>"
+                f'<li class="{"now" * is_now}"><button data-value="{phase}"'
+                f' {"" if step else "disabled"} aria-current="{str(is_now).lower()}">'
+                f"{icon(_ICONS[phase])}<p><b>{verb}</b> {rest}</p></button></li>"
             )
         hint = "Click a line to see that phase. The arrow keys and the space bar work too."
         self.layout.show(

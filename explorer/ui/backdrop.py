@@ -55,7 +55,7 @@ def ground(plane: Plane, window: Window) -> dict[str, Columns]:
     rim = plane.to_user([(u0, v0), (u0, v1), (u1, v1), (u1, v0), (u0, v0)])
     lattice = whole.points(widened(window, 0.3), MOST_LATTICE_POINTS)
     return {
-        "window": xy(plane.to_user([(left, bottom) - margin, (right, top) + margin])),
+        "window": xy(plane.to_user(np.add([(left, bottom), (right, top)], [-margin, margin]))),
         "region": outline(walls),
         "outside": xy(np.vstack([rim, walls, walls[:1]])),
         "lattice": dots(plane.to_user([] if lattice is None else lattice), dot_size(window, 2.8)),

@@ -2,6 +2,7 @@
 
 import panel as pn
 
+from explorer.core.step import ANSWER
 from explorer.ui.curves import VALUE, Chart, CurveFigure, curve_scene, heading_html
 from explorer.ui.state import ExplorerState
 from explorer.ui.view import View
@@ -25,6 +26,8 @@ class ChartView(View):
         self.curve.show(curve_scene(chart, state.run, cursor, rival, state.ghosts))
         if chart is VALUE:
             name = state.rival and state.rival.search.algorithm.name
+            if state.current and ANSWER in state.current.memory:
+                chart = chart._replace(names=(chart.names[0], "true, of the model's pick"))
             key = heading_html(chart, state.run.bank.truth.is_known, name, bool(state.ghosts))
         else:
             key = heading_html(chart, True, None, False)

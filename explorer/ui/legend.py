@@ -21,6 +21,7 @@ _MARKERS = {
 _AREA = '<path d="M-9 5l3-11 14 2 1 9z" fill-opacity=".17" stroke-width="1.8"/><circle r="1.6"/>'
 _RAY = '<g stroke-width="2" fill="none"><path d="M-10 0H4"/><circle cx="7" r="2.7"/></g>'
 _OPTIMUM = '<path d="M0-7l7 7-7 7-7-7zM-3.5-3.5l7 7m0-7l-7 7" fill="none"/>'
+_PICK = '<path d="M-7-7H7V7H-7z" fill="none" stroke-width="2"/><circle r="1.5"/>'
 _CONTOURS = '<g fill="none" opacity=".6"><ellipse rx="9" ry="6.5"/><ellipse rx="4.5" ry="3"/></g>'
 
 # Source or role: words, colour and drawing.
@@ -30,6 +31,7 @@ _ITEMS = {
         for name, role in reversed(ROLES.items())
     },
     "estimated": ("estimated, E_k", "estimated", '<circle r="7.5" fill="none" opacity=".6"/>'),
+    "answer": ("the model's pick", "best", _PICK),
     "area": ("sampling area, C_k", "area", _AREA),
     "bisectors": ("bisector", "area", '<path d="M-9 6L9-6"/>'),
     "rays": ("ray, and its end", "ray", _RAY),
@@ -53,7 +55,7 @@ STEADY_ITEMS = frozenset(
     {"best", "previous", "new", "start", "visited", "dropped", "estimated", "area", "trail"}
 )
 _ORDER = (
-    *("best", "previous", "trail", "area", "bisectors", "face", "new", "rays", "ray"),
+    *("best", "answer", "previous", "trail", "area", "bisectors", "face", "new", "rays", "ray"),
     *("estimated", "dropped", "visited", "start", "box", "cloud", "optima", "landscape", "off"),
 )
 

@@ -4,9 +4,11 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
+from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.presets import PRESETS, as_algorithm, preset
 from explorer.ui.differences import apply_difference, difference
 from explorer.ui.setup import DEFAULT_LAYERS, LAYERS, MOST_GHOSTS, PHASES, ZOOMS, Branch, Setup
@@ -128,9 +130,13 @@ def _read(fields: Mapping[str, str], home: Setup, most_steps: int) -> Setup:
     )
 
 
-def _named(name: str, home: Setup) -> Any:
+_preset = cache(preset)
+
+
+def _named(name: str, home: Setup) -> Algorithm:
+    """Shared, so never to be changed. The address is written for every frame."""
     own = as_algorithm(home.algorithm)
-    return own.copy() if name == own.name else preset(name[:40])
+    return own if name == own.name else _preset(name[:40])
 
 
 def _write_algorithms(branch: Branch, home: Setup) -> tuple[str, list[Any]]:

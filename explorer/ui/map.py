@@ -117,6 +117,8 @@ class MapFigure(Drawing):
         self.add(
             "scatter", "estimated", line="estimated", size=19, fill_color=None, line_alpha="alpha"
         )
+        pick = {"marker": "square_dot", "size": 20, "line_width": 2.5, "fill_color": None}
+        self.add("scatter", "answer", line="best", **pick)
         roles = list(ROLES)
         self._colours = factor_cmap("role", ["black"] * len(roles), roles)
         points = self.add(

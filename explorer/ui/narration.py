@@ -139,4 +139,5 @@ def _select(step: Step) -> str:
     else:
         won, lost = told_apart(step.mean, step.previous_mean)
         outcome = f"{best} takes over from {before}: {won} against {lost}."
-    return _joined(outcome, step.stop and f"The stopping rule is met: {_sentence(step.stop)}" or "")
+    stop = f"The stopping rule is met. {_sentence(step.stop)}" if step.stop else ""
+    return _joined(outcome, stop)

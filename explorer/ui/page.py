@@ -31,7 +31,7 @@ _STATUS = ["playing", "busy", "progress", "speed", "message"]
 
 
 class Page:
-    """`address` gives the link's query. Only a page that has the browser's tab to itself has one."""
+    """`address` gives the link's query. Only a page with a browser tab to itself has one."""
 
     def __init__(self, state: ExplorerState, address: Callable[[], str] | None = None) -> None:
         self.state, self._address = state, address
@@ -86,7 +86,8 @@ class Page:
         return views[0].layout if len(views) == 1 else box("charts", *(v.layout for v in views))
 
     def _follow(self, *events: Any) -> None:
-        if self.state.closed:
+        has_only_begun_work = self.state.busy and all(event.name == "busy" for event in events)
+        if self.state.closed or has_only_begun_work:
             return
         with pn.io.hold():
             self._draw(everything=any(event.name in _REDRAWS for event in events))

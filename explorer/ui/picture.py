@@ -9,8 +9,8 @@ from explorer.ui.legend import legend_html
 from explorer.ui.map import MapFigure
 from explorer.ui.narration import narrate, slice_words, summary
 from explorer.ui.scene import plane_of, scene
-from explorer.ui.setup import PHASES
-from explorer.ui.state import ExplorerState, phases_of
+from explorer.ui.setup import PHASES, phases_of
+from explorer.ui.state import ExplorerState
 from explorer.ui.theme import css_variables
 from explorer.ui.widgets import Text, box
 from explorer.ui.words import markup

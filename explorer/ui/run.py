@@ -197,7 +197,7 @@ class Run:
             s = history[count - 1 - back]
             size, _ = size_of(s.area)
             row = self._table[count - 1 - back]
-            row[MEASURES.index("truth")] = self.bank.truth.at(s.best)
+            row[MEASURES.index("truth")] = self.bank.truth.at(s.answer)
             row[MEASURES.index("size")] = np.nan if size is None else min(size, 1e300)
             if time.monotonic() > deadline:
                 break

@@ -23,7 +23,7 @@ _MOST_AXES_FOR_ALL_FACES = 3
 _MOST_RIVALS_FOR_ALL_FACES = 300
 
 BLANK: Scene = {
-    **{name: xy([]) for name in ("window", "region", "outside", "trail")},
+    **{name: xy([]) for name in ("window", "region", "outside", "trail", "answer")},
     "lattice": backdrop.dots([]),
     "estimated": xy([]) | {"alpha": []},
     **backdrop.NO_LANDSCAPE,
@@ -88,6 +88,8 @@ def scene(
     shown = cursor if phase == "select" else cursor - 1
     roles["best"] = [step.best if phase == "select" else step.previous_best]
     roles["previous"] = {step.previous_best}.difference(roles["best"])
+    if phase == "select" and step.answer != step.best:
+        drawn["answer"] = xy(plane.project([step.answer]))
     if "trail" in layers:
         drawn["trail"] = xy(plane.project(run.trail(shown)))
     return drawn | {"points": point_columns(plane, estimates, roles)}
@@ -160,7 +162,9 @@ def _window(
 ) -> Window:
     if step is None:
         return choose_window(plane, np.array([[-12, -12], [12, 12]]), np.zeros((0, 2)), "region")
-    focus = _offsets(plane, [plane.through, step.previous_best, step.best, *step.sampled])
+    focus = _offsets(
+        plane, [plane.through, step.previous_best, step.best, step.answer, *step.sampled]
+    )
     if cut:
         focus = np.vstack([focus, cut.polygon(), _offsets(plane, cut.faces)])
     history = np.zeros((0, 2))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from explorer.core.problem import Problem
+from explorer.core.step import Step
 from explorer.schemes.presets import AlgorithmLike
 
 PHASES = ("area", "sample", "rays", "simulate", "select")
@@ -28,6 +29,12 @@ MOST_GHOSTS = 4
 
 # Each entry is a number of steps, and the algorithm that takes over after them.
 Changes = tuple[tuple[int, AlgorithmLike], ...]
+
+
+def phases_of(step: Step | None) -> tuple[str, ...]:
+    if step is None:
+        return PHASES[-1:]
+    return tuple(phase for phase in PHASES if phase != "rays" or step.uses_rays)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,8 @@ class MapPane:
             self.map.fit()
         self.map.set_theme(state.theme)
         self._plane = plane_of(run, cursor, state.axes)
-        drawn = scene(run, cursor, phase, state.axes, state.layers, state.zoom)
+        zoom = "area" if state.rival and state.zoom == "auto" else state.zoom  # Half the room.
+        drawn = scene(run, cursor, phase, state.axes, state.layers, zoom)
         self.map.show(drawn)
         words = markup(slice_words(self._plane))
         if state.rival:

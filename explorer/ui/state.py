@@ -23,18 +23,12 @@ from explorer.ui.replay import (
     view_of,
 )
 from explorer.ui.run import Bank, Run, explain
-from explorer.ui.setup import DEFAULT_LAYERS, MOST_GHOSTS, PHASES, ZOOMS, Branch, Setup
+from explorer.ui.setup import DEFAULT_LAYERS, MOST_GHOSTS, PHASES, ZOOMS, Branch, Setup, phases_of
 from explorer.ui.theme import PALETTES
 from explorer.ui.worker import Cancelled, Job, Worker
 
 _MOST_QUEUED_CLICKS = 50
 _WAYS_OF_SHOWING = "phase", "by_phase", "layers", "axes", "zoom"
-
-
-def phases_of(step: Step | None) -> tuple[str, ...]:
-    if step is None:
-        return PHASES[-1:]
-    return tuple(phase for phase in PHASES if phase != "rays" or step.uses_rays)
 
 
 class ExplorerState(param.Parameterized):

@@ -10,7 +10,7 @@ from explorer.core.slices import Plane, Window
 _WIDEST_SHOWN_WHOLE = 48
 _WIDEST_HYPERBOX_SHOWN_WHOLE = 90
 _NARROWEST = 16
-_CROWDED = 4  # Marks within this many steps of each other call for a closer look.
+_CROWDED = 6  # Marks within this many steps of each other call for a closer look.
 
 
 def has_equal_scales(region: Region, axes: tuple[int, int]) -> bool:

@@ -85,6 +85,9 @@ def test_a_bad_link_then_play_side_by_side(page, dashboard):
     expect_iteration(page, 3)
     page.get_by_label("Side by side with").select_option("compass")
     expect(page.locator(".caption")).to_have_count(2)
+    page.wait_for_function(
+        "map => map.offsetHeight > 350", arg=page.locator(".maps").element_handle()
+    )
     page.get_by_label("Speed").select_option("Fastest")
     button(page, "Play").click()
     expect(page.locator(".sentence")).to_contain_text("Skipped")

@@ -8,7 +8,7 @@ from explorer.ui.marks import ROLE_WORDS
 from explorer.ui.narration import narrate, summary
 from explorer.ui.run import Run
 from explorer.ui.scene import BLANK, scene
-from explorer.ui.state import phases_of
+from explorer.ui.setup import phases_of
 from explorer.ui.theme import ROLES
 from tests.ui.cases import AWKWARD, Jitter
 
@@ -123,6 +123,14 @@ def test_a_cloud_is_its_two_sigma_ellipse():
     offsets = np.array(list(pairs(scene(run, 1)["cloud"]))) - run.problem.start
     assert ((offsets @ np.linalg.inv(covariance)) * offsets).sum(axis=1) == pytest.approx(4)
     assert "Drew from a cloud." in summary(run, 1)
+
+
+def test_a_models_pick_is_marked_and_its_truth_is_the_curve():
+    run = run_of(problems.valley(), 8, "auto")
+    cursor = next(n for n in range(1, 9) if run.step(n).answer != run.step(n).best)
+    answer = run.step(cursor).answer
+    assert pairs(scene(run, cursor)["answer"]) == {answer}
+    assert run.curves(cursor)["truth"][-1] == run.problem.truth(answer)
 
 
 def test_sentences_carry_the_runs_numbers():
