@@ -58,8 +58,9 @@ class Course:
         state, phase = self._state, self._place.get("phase", "confirm")
         if phase == "confirm" or not self._evidence.is_noisy or len(self._evidence.index) < 5:
             return state.best
-        kind = Survey if phase == "survey" else Refinement
-        return self._point(kind(self._track(), self._evidence, state.rng).leader)
+        if phase == "survey":
+            return self._point(Survey(self._track(), self._evidence, state.rng).leader)
+        return self._point(Refinement(self._track(), self._evidence, state.rng).final_choice)
 
     def _open(self) -> Move:
         grid, rng, rank = self._grid, self._state.rng, self._grid.rank

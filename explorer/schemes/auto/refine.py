@@ -12,8 +12,10 @@ from explorer.schemes.auto.surrogate import Evidence, Joint
 
 _REACH = 2.0  # The longest move, in cloud radii.
 _CAUTION = 0.3  # Standard errors by which a new leader must beat the old.
+_FINAL_CAUTION = 0.8
 _SIGNAL_TO_NOISE = 3.0  # The cloud stays wide enough for the bowl to stand out by this much.
 _SHRINK, _GROW = 0.6, 1.5  # The cloud's change after no move, and after the longest.
+_RUGGED, _SHRINK_IF_RUGGED = 0.4, 0.9
 _ADAPTATION = 0.18  # At 0.5 the cloud would take the fitted bowl's shape in one round.
 _LATTICE_SCALE = 1.5  # Below this spread, single points are raced against each other.
 _MOST_PROBES = 90
@@ -51,6 +53,8 @@ class Refinement:
         errors = Joint(model, belief).errors_against(0)
         best = int((belief.mean + _CAUTION * errors).argmin())
         self._heights, self.leader = belief.mean, self._candidates[best]
+        # With no round left to put a newcomer to the test, it has to be clearly better.
+        self.final_choice = self._candidates[(belief.mean + _FINAL_CAUTION * errors).argmin()]
         self._travelled = float(np.linalg.norm(frame.whiten(self.leader)) / self._radius)
         self._is_stalled = belief.mean[0] - belief.mean[best] <= errors[best] or (
             self._travelled < 0.12
@@ -59,7 +63,7 @@ class Refinement:
         self._path_noise = model.noise.path if model.knows_noise else 0.0
         # Above one, more replications would help; below it, a smaller cloud would.
         noise = (self._own_noise + self._path_noise) / track.level
-        self._noise_to_misfit = noise / (0.3 * model.misfit)
+        self._noise_to_misfit = noise / (0.7 * model.misfit)
 
     def _find_candidates(self) -> tuple[np.ndarray, np.ndarray]:
         """Points that may be the best nearby, the frame's centre first."""
@@ -80,7 +84,7 @@ class Refinement:
         return grid.distinct(np.vstack([frame.centre, drawn, descended, leading])), wall_curvature
 
     def propose(self, remaining: int, budget: int) -> Proposal:
-        frame = self._next_frame()
+        frame = self._next_frame(has_time=2 * remaining > budget)
         rank = frame.grid.rank
         batch = min(batch_size(rank), max(budget // 12, 4))
         contest, pool = self._contest(frame, batch)
@@ -89,16 +93,17 @@ class Refinement:
         chosen, worth = contest.choose(level, remaining, batch, is_race)
         is_used_up = 2 * len(chosen) < batch or (self._is_stalled and frame.spreads.max() < 0.8)
         if self._evidence.is_noisy and (is_used_up or (self._is_stalled and is_race)):
-            others, their_worth = contest.choose(2 * level, remaining, batch, is_race)
+            higher = level + max(min(level, remaining // 4), 1)
+            others, their_worth = contest.choose(higher, remaining, batch, is_race)
             if len(others) > 2 and (is_used_up or their_worth > worth):
-                level, chosen = 2 * level, others
+                level, chosen = higher, others
         while self._evidence.is_noisy and not chosen:  # Whoever holds the budget will trim it.
             level += 1 + level // 2
             chosen, _ = contest.choose(level, batch * level, batch, is_race)
         regret = contest.regret * self._model.unit if self._is_stalled else np.inf
         return Proposal(Track(frame, level, self._model.weights), pool[chosen], regret)
 
-    def _next_frame(self) -> Frame:
+    def _next_frame(self, has_time: bool) -> Frame:
         """Centre on the leader, follow the bowl's shape, and widen or narrow."""
         frame, model = self._track.frame, self._model
         curvatures, directions = np.linalg.eigh(self._quadratic.hessian + self._wall_curvature)
@@ -107,7 +112,7 @@ class Refinement:
         typical = np.exp(np.log(curvatures).mean())
         stretch = np.clip((typical / curvatures) ** _ADAPTATION, 0.6, 1.6)
 
-        blur = np.sqrt((self._own_noise + 0.5 * model.noise.path) / self._track.level)
+        blur = np.sqrt((self._own_noise + 0.15 * model.noise.path) / self._track.level)
         for_noise = np.sqrt(_SIGNAL_TO_NOISE * blur / (0.5 * typical * np.sqrt(frame.grid.rank)))
         is_far_too_wide = for_noise < 0.05 and self._travelled < 0.05
         least = _SHRINK**2.5 if is_far_too_wide else _SHRINK
@@ -115,6 +120,8 @@ class Refinement:
         size = max(for_travel, min(for_noise, 1.2))
         if self._is_stalled and model.knows_noise and self._noise_to_misfit < 1:
             size = min(size, 0.75)
+        if has_time and model.ruggedness > _RUGGED and model.knows_noise:
+            size = max(size, _SHRINK_IF_RUGGED)  # Closing in early would settle for any dent.
         return Frame.around(frame.grid, self.leader, frame.shape @ (directions * stretch * size))
 
     def _contest(self, frame: Frame, batch: int) -> tuple[Contest, np.ndarray]:

@@ -1,5 +1,6 @@
 """The schemes that make up "auto"."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
@@ -39,14 +40,12 @@ class ModelGuided(Sampling):
         unvisited = state.unvisited_neighbours
         if unvisited and (course.level <= 2 or state.rng.random() < _NEIGHBOUR_CHANCE):
             sizes.setdefault(unvisited[state.rng.integers(len(unvisited))], course.level)
-        # A sample best that owes its place to few observations is soon found out.
-        sizes.setdefault(state.best, min(course.level, 4 * max(state.archive.n(state.best), 1)))
         return Draw(
-            sizes,
+            list(sizes) or [state.best],
             cloud=move.cloud,
             exhausted=move.is_final,
             note=move.note,
-            sizes=sizes,
+            sizes=dict.fromkeys(_lucky(state, sizes), course.level // 4) | sizes,
             answer=move.answer,
         )
 
@@ -76,6 +75,13 @@ class ModelChoice(Selection):
         excess = ours[:count] - theirs[:count]
         is_beaten = count >= 8 and excess.mean() > 3 * excess.std(ddof=1) / np.sqrt(count)
         return state.best if is_beaten else leader
+
+
+def _lucky(state: State, sampled: Iterable[Point]) -> list[Point]:
+    """Those whom E_k must hold and whose few observations could make them the sample best."""
+    archive = state.archive
+    tested = max(sampled, key=archive.n, default=state.best)
+    return [x for x in state.required if archive.mean(x) < archive.mean(tested)]
 
 
 def _one_thread() -> AbstractContextManager[Any]:
