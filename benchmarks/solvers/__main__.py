@@ -50,20 +50,22 @@ def pilot(options: argparse.Namespace) -> str:
 
 def timing(options: argparse.Namespace) -> str:
     """Stored times come from other days and machines, so these runs are always made afresh."""
-    solvers = ("auto", "tpe")
-    for solver in solvers:  # Imports are not part of a run.
+    # TPE's time depends on its number of trials, so on the replications that each gets.
+    solvers = ("auto", *(f"tpe@{replications}" for replications in PEERS["tpe"].piloted))
+    for solver in ("auto", "tpe"):  # Imports are not part of a run.
         run_once(Job(solver, "inventory", 0), options.suite)
     rows, ratios = [], []
     for problem in options.problems or TIMING_PROBLEMS:
         seeds = suites.SUITES[options.suite].seeds(options.seeds or 2)
-        pairs = [
+        rounds = [
             [run_once(Job(s, problem, seed), options.suite) for s in solvers] for seed in seeds
         ]
-        ours, theirs = (median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
-        ratios.append(ours / theirs)
-        rows.append([problem, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"])
-    rows.append(["geometric mean", "", "", f"{geometric_mean(ratios):.2f}"])
-    return table(["CPU seconds a run", *solvers, "Ratio"], rows)
+        ours, *theirs = (median(run.seconds for run in runs) for runs in zip(*rounds, strict=True))
+        ratios.append([ours / seconds for seconds in theirs])
+        rows.append([problem, f"{ours:.2f}", *(f"{t:.2f} ({ours / t:.2f})" for t in theirs)])
+    means = (f"({geometric_mean(column):.2f})" for column in zip(*ratios, strict=True))
+    rows.append(["geometric mean", "", *means])
+    return table(["CPU seconds a run (auto's ratio to it)", *solvers], rows)
 
 
 def _collect(

@@ -66,7 +66,7 @@ class Area:
             inside &= (offsets.astype(float) ** 2).sum(axis=1) <= self.radius**2
         if self.extra:
             inside |= np.array([tuple(x) in self.extra for x in points], dtype=bool)
-        return inside
+        return np.asarray(inside)
 
     def __contains__(self, x: Point) -> bool:
         return x in self.region and bool(self.holds([x])[0])

@@ -12,7 +12,8 @@ Bounds = tuple[int | None, ...]
 @cache
 def point_type(names: tuple[str, ...]) -> Any:
     """The named tuple class for these variables; its instances can go to other processes."""
-    cls: Any = namedtuple("Point", names)  # type: ignore[misc]
+    make: Any = namedtuple
+    cls = make("Point", names, module=__name__)
     cls.__reduce__ = lambda self: (_rebuild, (names, tuple(self)))
     return cls
 

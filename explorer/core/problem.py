@@ -58,6 +58,7 @@ class Problem:
         self.name = str(name or (function_name if function_name.isidentifier() else "simulation"))
         self.description = str(description)
         self._simulate, self._truth = simulate, truth
+        self._checked = self.start
 
     @property
     def start(self) -> Point:
@@ -65,9 +66,11 @@ class Problem:
 
     def simulate(self, x: Any, rng: np.random.Generator) -> Any:
         """Call the simulator once at the feasible point `x`."""
-        x = self.region.point(x)
-        if cause := self.region.violation(x):
-            raise ValueError(f"cannot simulate the infeasible point {tuple(x)}: {cause}")
+        if x is not self._checked:  # Replications of one point come in a row.
+            x = self.region.point(x)
+            if cause := self.region.violation(x):
+                raise ValueError(f"cannot simulate the infeasible point {tuple(x)}: {cause}")
+            self._checked = x
         return self._simulate(x, rng)
 
     @property

@@ -137,7 +137,7 @@ class Region:
         if self.constraints:
             rows, limits = self.walls(origin)
             inside &= (exact_product(offsets, rows.T) <= limits).all(axis=1)
-        return inside
+        return np.asarray(inside)
 
     @cached_property
     def extent(self) -> tuple[Bounds, Bounds]:

@@ -81,7 +81,7 @@ class Slice:
         self._rows = plane.project(rows)
         self._limits = limits - exact_product(rows, self._shift) if self._shift.any() else limits
         self._cuts: list[Corner] = []
-        self.corners = self._clip_by_rows(self._outline())
+        self.corners = self._clip_by_rows(self._uncut())
 
     def polygon(self, window: Window = EVERYWHERE) -> np.ndarray:
         """The corners of its part within the window, as offsets; none if it misses the window."""
@@ -90,6 +90,10 @@ class Slice:
         for side in (-1, 0, -left), (1, 0, right), (0, -1, -bottom), (0, 1, top):
             corners = _clip(corners, side)
         return _as_floats(corners)
+
+    def outline(self) -> np.ndarray:
+        """The corners of the area's ball, before any wall or bisector cuts it."""
+        return _as_floats(self._uncut())
 
     def points(self, window: Window, limit: int) -> np.ndarray | None:
         """The offsets of its lattice points in the window, `extra` aside; None if too many."""
@@ -143,7 +147,7 @@ class Slice:
         beyond = self._unit_rows[:, :2] @ points.T - self._unit_rows[:, 2:]
         return beyond / np.maximum(abs(points).max(axis=1), 1)
 
-    def _outline(self) -> list[Corner]:
+    def _uncut(self) -> list[Corner]:
         far = EVERYWHERE[1]
         tall = 1 if self.plane.is_line else far
         corners = [(-far, -tall, 1), (far, -tall, 1), (far, tall, 1), (-far, tall, 1)]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 MAX_VARIABLES = 200
 MAX_MAGNITUDE = 10**15  # Every integer up to here is also a float, which plots and LPs need.
@@ -42,7 +42,7 @@ def whole_number(value: object, what: str) -> int:
         raise TypeError(f"{what} must be an integer, not {value!r}")
     if not math.isfinite(value) or value != math.floor(value):
         raise ValueError(f"{what} must be an integer (a whole number), not {value}")
-    return math.floor(value)
+    return cast(int, math.floor(value))
 
 
 def _read_variable(name: str, spec: VariableSpec) -> Variable:

@@ -27,6 +27,12 @@ KINDS: dict[str, type[Scheme]] = {
     "stopping": Stopping,
     "selection": Selection,
 }
+_DEFAULTS: dict[str, type[Scheme]] = {
+    "sampling": MostPromisingArea,
+    "estimation": RayBoundary,
+    "allocation": EqualAllocation,
+    "sample_size": LinearRule,
+}
 
 
 class Algorithm(param.Parameterized):
@@ -42,12 +48,12 @@ class Algorithm(param.Parameterized):
     """
 
     name = param.String("custom", doc="The label in legends and tables.")
-    sampling = param.ClassSelector(class_=Sampling, default=MostPromisingArea())
-    estimation = param.ClassSelector(class_=Estimation, default=RayBoundary())
-    allocation = param.ClassSelector(class_=Allocation, default=EqualAllocation())
-    sample_size = param.ClassSelector(class_=SampleSize, default=LinearRule())
-    stopping = param.ClassSelector(class_=Stopping, default=None)
-    selection = param.ClassSelector(class_=Selection, default=None)
+    sampling = param.ClassSelector(class_=Sampling)
+    estimation = param.ClassSelector(class_=Estimation)
+    allocation = param.ClassSelector(class_=Allocation)
+    sample_size = param.ClassSelector(class_=SampleSize)
+    stopping = param.ClassSelector(class_=Stopping)
+    selection = param.ClassSelector(class_=Selection)
 
     def __init__(self, **parts: Any) -> None:
         for kind, part in parts.items():
@@ -58,7 +64,8 @@ class Algorithm(param.Parameterized):
         custom = (part for part in parts.values() if isinstance(part, Scheme))
         names = [type(part).__name__ for part in custom if part.key().startswith("custom:")]
         parts.setdefault("name", " + ".join(names) or "custom")
-        super().__init__(**parts)
+        defaults = {kind: make() for kind, make in _DEFAULTS.items() if parts.get(kind) is None}
+        super().__init__(**parts | defaults)
 
     def schemes(self) -> dict[str, Any]:
         """Its schemes by kind, without the optional ones that it lacks."""

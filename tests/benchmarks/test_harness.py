@@ -83,7 +83,7 @@ def test_the_docks_and_timing_tables_count_and_divide(tmp_path, monkeypatch, cap
     main(["--timing"])
     printed = capsys.readouterr().out
     assert "| auto | 75/100 |" in printed
-    assert "| singular | 0.50 | 4.00 | 0.12 |" in printed
+    assert "| singular | 0.50 |" + " 4.00 (0.12) |" * 3 in printed
 
 
 def test_the_command_reuses_runs_unless_told_not_to(tmp_path, monkeypatch, capsys):

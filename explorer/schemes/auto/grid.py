@@ -82,7 +82,7 @@ class Grid:
         if len(singles) <= _MOST_PAIRED_MOVES:
             first, second = np.triu_indices(len(singles))
             found.append(singles[first] + singles[second])
-        exchanges = []
+        exchanges: list[np.ndarray] = []
         for rates in (self.rows @ self.moves.T)[:_MOST_EXCHANGES]:
             for i, j in combinations(np.flatnonzero(rates)[:35], 2):
                 divisor = math.gcd(int(rates[i]), int(rates[j]))
