@@ -45,6 +45,7 @@ _ITEMS = {
         "text",
         '<path d="M-8-6H8V6H-8z" fill="none" stroke-dasharray="4 2"/>',
     ),
+    "ball": ("ball of radius Δ", "text", '<circle r="7" fill="none" stroke-dasharray="4 2"/>'),
     "cloud": ("sampling cloud, 2σ", "new", '<ellipse rx="9" ry="5" fill-opacity=".1"/>'),
     "optima": ("true local optimum", "truth", _OPTIMUM),
     "landscape": ("truth: lighter is better", "muted", _CONTOURS),
@@ -56,7 +57,18 @@ STEADY_ITEMS = frozenset(
 )
 _ORDER = (
     *("best", "answer", "previous", "trail", "area", "bisectors", "face", "new", "rays", "ray"),
-    *("estimated", "dropped", "visited", "start", "box", "cloud", "optima", "landscape", "off"),
+    *(
+        "estimated",
+        "dropped",
+        "visited",
+        "start",
+        "box",
+        "ball",
+        "cloud",
+        "optima",
+        "landscape",
+        "off",
+    ),
 )
 
 

@@ -103,7 +103,8 @@ class MapFigure(Drawing):
         self.add("line", "region", line="muted", line_width=1.5)
         self.add("patch", "area", fill="area", line="area", fill_alpha=0.17, line_width=2.5)
         self.add("scatter", "area_points", fill="area", size="size", line_color=None)
-        self.add("line", "box", line="text", line_width=1.5, line_dash=[7, 4])
+        for limit in "box", "ball":
+            self.add("line", limit, line="text", line_width=1.5, line_dash=[7, 4])
         self.add("patch", "cloud", fill="new", line="new", fill_alpha=0.1, line_dash=[8, 3, 2, 3])
         self.add("line", "spokes", line="face", line_width=1.5, line_dash=[2, 3])
         self.add("line", "trail", line="best", line_width=2, line_alpha=0.55, line_join="round")

@@ -16,7 +16,7 @@ from explorer.ui.viewport import dot_size, widened
 NO_SHAPES = {
     name: xy([])
     for name in (
-        *("area", "box", "cloud"),
+        *("area", "box", "ball", "cloud"),
         *("bisectors", "spokes", "rays", "ray_ends", "ray_links"),
     )
 } | {"area_points": dots([])}
@@ -49,6 +49,8 @@ def area(cut: Slice, window: Window) -> dict[str, Columns]:
         "area": outline(plane.to_user(cut.polygon(far))),
         "area_points": dots(np.vstack(points), dot_size(window, 6)),
     }
+    if cut.area.radius is not None and not plane.is_line:
+        drawn["ball"] = outline(plane.to_user(cut.outline()))
     corners = box_corners(plane, cut, far)
     if len(corners) and np.ptp(corners[:, : 1 if plane.is_line else 2], axis=0).all():
         (u0, v0), (u1, v1) = np.clip(corners, *np.reshape(widened(window, 3), (2, 2)).T)

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 class Watched:
     def __init__(self, browser, **options):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        context.set_default_navigation_timeout(90_000)  # A first visit pays for the imports.
         self.page = context.new_page()
         self.faults = []
         self.page.on("console", self._note_message)
