@@ -1,5 +1,6 @@
 """Which of the paper's conditions a run has met so far, read from its history alone."""
 
+import math
 import threading
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -64,6 +65,9 @@ class Audit:
         self._violations: dict[str, Finding] = {}
         # For each step read: its design, and the first step of its stretch at the same floor.
         self._read: list[tuple[_Design, int]] = []
+        # A neighbour outside the declared area counts only until a draw has left that area.
+        self._left_out: Finding | None = None
+        self._first_stray = math.inf
         self._lock = threading.Lock()
 
     def findings(self, steps: int | None = None) -> tuple[Finding, ...]:
@@ -76,6 +80,8 @@ class Audit:
             for index in range(len(self._read), steps):
                 self._take_in(history[index])
             violations = {c: f for c, f in self._violations.items() if (f.step or 0) <= steps}
+        if self._left_out and (self._left_out.step or 0) <= steps < self._first_stray:
+            violations.setdefault("1.2", self._left_out)
         if steps:
             design, since = self._read[steps - 1]
             if "2.3" not in violations and self._is_frozen(design, history[steps - 1]):
@@ -115,15 +121,15 @@ class Audit:
         for clause, x, reason in (*breaches, *self._sampling_breaches(step, design)):
             if clause not in self._violations:
                 self._violations[clause] = _violation(clause, number, step, x, reason)
+        if "1.2" not in design.guarantors and number < self._first_stray:
+            self._read_area(number, step)
         self._visited |= step.sampled
         self._estimated |= step.estimation_set
         self._read.append((design, since))
 
     def _sampling_breaches(self, step: Step, design: _Design) -> Iterator[tuple[str, Point, str]]:
         """Only what proves a probability of zero: bad luck alone violates nothing."""
-        best = step.previous_best
-        known = (self._estimated, self._visited, step.sampled)
-        waiting = [x for x in self._region.neighbours(best) if not any(x in s for s in known)]
+        best, waiting = step.previous_best, self._passed_over(step)
         if not waiting or "1.2" in self._violations:
             return
         found: list[tuple[Point, str]] = []
@@ -132,12 +138,25 @@ class Audit:
             found += [(x, "is in the scheme's blind spot") for x in waiting if x == blind]
         if step.skipped > MOST_IDLE_IN_A_ROW:  # Only a draw declared exhausted is jumped over.
             found.append((waiting[0], "was unsampled when the scheme declared itself exhausted"))
-        if step.area is not None and "1.2" not in design.guarantors:
-            inside = step.area.holds([*waiting, *step.sampled]).tolist()
-            if all(inside[len(waiting) :]) and not all(inside):
-                found.append((waiting[inside.index(False)], "lies outside the area sampled"))
         for x, why in found[:1]:
             yield "1.2", x, f"{format_point(x)}, a neighbour of {format_point(best)}, {why}"
+
+    def _read_area(self, number: int, step: Step) -> None:
+        waiting = [] if self._left_out else self._passed_over(step)
+        if step.area is None or not (waiting or step.new):
+            return
+        inside = step.area.holds([*waiting, *step.sampled]).tolist()
+        if not all(inside[len(waiting) :]):
+            self._first_stray = number
+        elif not all(inside):
+            x, best = waiting[inside.index(False)], format_point(step.previous_best)
+            reason = f"{format_point(x)}, a neighbour of {best}, lies outside the area sampled"
+            self._left_out = _violation("1.2", number, step, x, reason)
+
+    def _passed_over(self, step: Step) -> list[Point]:
+        known = (self._estimated, self._visited, step.sampled)
+        neighbours = self._region.neighbours(step.previous_best)
+        return [x for x in neighbours if not any(x in points for points in known)]
 
     def _design(self, settings: Mapping[str, Any], earlier: _Design | None) -> _Design:
         kinds = {kind for kinds in _RESPONSIBLE.values() for kind in kinds}

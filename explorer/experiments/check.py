@@ -11,7 +11,11 @@ from explorer.experiments.clauses import IMPLIED, Finding, Status
 from explorer.experiments.contract_probes import BUDGET, run_with_a_twin
 from explorer.experiments.estimation_probes import late_iterations_conform
 from explorer.experiments.report import CONTRACT, Report, Result
-from explorer.experiments.sampling_probes import jumps_are_bounded, neighbours_get_a_chance
+from explorer.experiments.sampling_probes import (
+    is_ever_drawn,
+    jumps_are_bounded,
+    neighbours_get_a_chance,
+)
 from explorer.experiments.trial import Breach, Trial
 from explorer.schemes.presets import AlgorithmLike, as_algorithm
 from explorer.search.streams import read_seed
@@ -79,9 +83,15 @@ def _breaches(trial: Trial, found: Container[str], remarks: dict[str, str]) -> I
     try:
         yield from run_with_a_twin(trial, _STEPS // 4 if name in _BRIEF else _STEPS)
         for finding in Audit(trial.search).findings():
-            if finding.status is Status.VIOLATED and finding.step:
-                detail = finding.detail[0].lower() + finding.detail[1:-1]
-                yield Breach(finding.clause, detail, finding.step, finding.point)
+            clause, step, x = finding.clause, finding.step, finding.point
+            # The audit takes a declared area at its word; a scheme may draw beyond it too.
+            if (
+                step
+                and x
+                and clause not in found
+                and not (clause == "1.2" and is_ever_drawn(trial, step, x))
+            ):
+                yield Breach(clause, finding.detail[0].lower() + finding.detail[1:-1], step, x)
         if "1.2" not in found and name not in _BRIEF:
             yield from neighbours_get_a_chance(trial, name in _THOROUGH)
         if not trial.region.is_bounded:

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.counts import format_count
 from explorer.core.point import format_point
-from explorer.experiments.trial import Breach, Trial, far_ahead, what_if
+from explorer.experiments.trial import Breach, Trial, after_sampling, far_ahead, what_if
 from explorer.search import proposals
 from explorer.search.loop import Loop, Plan
 
@@ -26,7 +26,6 @@ def run_with_a_twin(trial: Trial, steps: int) -> Iterator[Breach]:
         plan = twin.plan(trial.algorithm.copy(), skip_idle=False)
         if search.total + plan.cost > (BUDGET if done >= _LEAST_STEPS else _MOST_OBSERVATIONS):
             break
-        yield from _outside_its_area(plan, done)
         if done % _SECOND_OPINION_EVERY == 1:
             yield from _falsely_exhausted(trial, twin, plan, done)
             yield from _falsely_steady(trial, twin, plan, done)
@@ -48,14 +47,6 @@ def run_with_a_twin(trial: Trial, steps: int) -> Iterator[Breach]:
     if (answer := search.answer()) not in trial.region:
         detail = f"the selection returns the infeasible point {format_point(answer)}"
         yield Breach("runs", detail, len(search.history), answer)
-
-
-def _outside_its_area(plan: Plan, done: int) -> Iterator[Breach]:
-    area, points = plan.draw.area, list(plan.draw.points)
-    if area is not None and not (inside := area.holds(points)).all():
-        x = points[int(inside.argmin())]
-        detail = f"in iteration {done + 1}, {format_point(x)} is outside the draw's declared area"
-        yield Breach("promises", detail, done + 1, x)
 
 
 def _falsely_exhausted(trial: Trial, loop: Loop, plan: Plan, done: int) -> Iterator[Breach]:
@@ -80,9 +71,7 @@ def _falsely_exhausted(trial: Trial, loop: Loop, plan: Plan, done: int) -> Itera
 def _falsely_steady(trial: Trial, loop: Loop, plan: Plan, done: int) -> Iterator[Breach]:
     estimation, allocation = trial.algorithm.estimation, trial.algorithm.allocation
     for k in (done + 2, done + 3, 1000):
-        state = what_if(loop, k, plan.state.memory)
-        # The sampling scheme's walls stop the rays, so its cell goes with its points.
-        state.sampled, state.cell = plan.state.sampled, plan.state.cell
+        state = after_sampling(loop, plan.state, k)
         points, culprit = plan.estimation_set, None
         if estimation.steady and proposals.estimation_set(estimation, state) != points:
             culprit = estimation

@@ -7,7 +7,8 @@ import numpy as np
 from explorer.core.counts import format_count
 from explorer.core.point import Point, format_point
 from explorer.experiments.clauses import estimation_breaches
-from explorer.experiments.trial import Breach, Trial, far_ahead, what_if
+from explorer.experiments.trial import Breach, Trial, after_sampling, far_ahead
+from explorer.schemes.state import State
 from explorer.search import proposals
 from explorer.search.loop import Loop
 
@@ -23,21 +24,21 @@ def late_iterations_conform(trial: Trial) -> Iterator[Breach]:
     """E_k keeps what it must, and no point of it is left at a fixed N."""
     steps = len(trial.search.history)
     loop = trial.loop(steps)
-    sampled = trial.search.history[-1].sampled
+    drawn = loop.iteration(trial.algorithm, loop.state()).state
     estimated = {x for step in trial.search.history for x in step.estimation_set}
 
     def ask(k: int) -> tuple[int, Targets]:
         floor = proposals.floor(trial.algorithm.sample_size, k)
-        return floor, _targets(trial, loop, k, floor, sampled)
+        return floor, _targets(trial, after_sampling(loop, drawn, k), floor)
 
     levels: list[tuple[int, int, Targets]] = []
     for k, (floor, targets) in far_ahead(ask, _EXPONENTS):
         breaches = estimation_breaches(
             trial.region,
-            loop.state().best,
-            sampled,
+            drawn.best,
+            drawn.sampled,
             frozenset(targets),
-            visited=loop.archive,
+            visited=loop.archive.points,
             estimated=estimated,
             n=targets.__getitem__,
         )
@@ -61,24 +62,24 @@ def late_iterations_conform(trial: Trial) -> Iterator[Breach]:
         level for level in levels[:-1] if level[0] <= 10**30 or level[1] <= 0.8 * floor
     ][-1]
     stuck = {x: n for x, n in targets.items() if n <= before.get(x, -1) and n < _BEYOND_ANY_BUDGET}
-    if stuck and (x := _starved(trial, loop, late, floor, stuck)):
+    if stuck and (starved := _starved(trial, loop, drawn, late, floor, stuck)):
         detail = (
-            f"{format_point(x)} stays in E_k, but its N stops at {stuck[x]:,}: no more at "
-            f"k = {format_count(late)} than at k = {format_count(earlier)}"
+            f"{format_point(starved)} stays in E_k, but its N stops at {stuck[starved]:,}: "
+            f"no more at k = {format_count(late)} than at k = {format_count(earlier)}"
         )
-        yield Breach("2.3", detail, steps, x)
+        yield Breach("2.3", detail, steps, starved)
 
 
-def _targets(trial: Trial, loop: Loop, k: int, floor: int, sampled: frozenset[Point]) -> Targets:
-    """The N that each point of E_k would reach in iteration `k`."""
-    state = what_if(loop, k)
-    state.sampled = sampled
+def _targets(trial: Trial, state: State, floor: int) -> Targets:
+    """The N that each point of E_k would reach from this state."""
     points = proposals.estimation_set(trial.algorithm.estimation, state)
     counts = proposals.allocation(trial.algorithm.allocation, state, points, floor)
-    return {x: loop.archive.n(x) + counts.get(x, 0) for x in points}
+    return {x: state.archive.n(x) + counts.get(x, 0) for x in points}
 
 
-def _starved(trial: Trial, loop: Loop, k: int, floor: int, stuck: Targets) -> Point | None:
+def _starved(
+    trial: Trial, loop: Loop, drawn: State, k: int, floor: int, stuck: Targets
+) -> Point | None:
     """A point that gets nothing more, even once it holds what it was promised.
 
     A rule that adds to N without looking at the floor is sound, so made-up observations take the
@@ -88,9 +89,9 @@ def _starved(trial: Trial, loop: Loop, k: int, floor: int, stuck: Targets) -> Po
     means = {x: archive.mean(x) for x in stuck if archive.n(x)}
     noise = {x: rng.standard_normal(_MOST_PRETENDED) for x in means}
     archive.record((), {x: (means[x] + noise[x] - noise[x].mean()).tolist() for x in means})
-    suspects, sampled = set(means), trial.search.history[-1].sampled
+    suspects = set(means)
     for later in range(k, k + _CHANCES):
-        targets = _targets(trial, loop, later, floor, sampled)
+        targets = _targets(trial, after_sampling(loop, drawn, later), floor)
         suspects = {x for x in suspects if targets.get(x) in (archive.n(x), stuck[x])}
         if not suspects:
             return None

@@ -33,7 +33,7 @@ class Measures:
         if self._loss and self.optimum is not None:
             titles["gap"] = "Optimality gap"
         elif self._loss:
-            titles["value"] = "True value of the sample best"
+            titles["value"] = "True value of the answer"
         titles["estimate"] = "Estimated value of the sample best"
         return titles | {"gamma": "γ, the sample best's share of observations"}
 

@@ -13,7 +13,7 @@ from explorer.search.search import Search
 CONTRACT = {
     "runs": "The schemes raise no error, and answer in the right form.",
     "repeatable": "The seed and the history decide each iteration.",
-    "promises": "A declared area, `exhausted` and `steady` are true, and N_k never falls.",
+    "promises": "`exhausted` and `steady` are true where stated, and the sample size never falls.",
 }
 
 LIMITS = (

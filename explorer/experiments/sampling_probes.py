@@ -44,6 +44,12 @@ def neighbours_get_a_chance(trial: Trial, is_thorough: bool) -> Iterator[Breach]
         is_thorough = False
 
 
+def is_ever_drawn(trial: Trial, step: int, x: Point) -> bool:
+    """Whether `x` comes up when the draw of this step is made again and again."""
+    loop = trial.loop(step - 1)
+    return any(x in trial.draw(what_if(loop, k)).points for k in range(step, step + DRAWS))
+
+
 def _occasions(trial: Trial, loop: Loop) -> Iterator[tuple[int, Any, str]]:
     """The state as it is, at a late k, and with the memory that a long wait would leave."""
     k = loop.state().k
@@ -94,7 +100,7 @@ def jumps_are_bounded(trial: Trial, remarks: dict[str, str]) -> Iterator[Breach]
 
     def jumps(first: int, draws: int) -> list[int]:
         # One k for all, or a reach that grows with k would pass for a long tail.
-        points = []
+        points: list[Point] = []
         for index in range(draws):
             state = what_if(loop, first + index)
             state.k = first

@@ -71,7 +71,7 @@ class ScaledErrors(_Study):
         import pandas as pd
 
         rows = [
-            (seed, end.x == self.optimum, end.n, end.mean, error)
+            (seed, end.best == self.optimum, end.n, end.mean, error)
             for (seed, end), error in zip(self._endings.items(), self.errors, strict=True)
         ]
         return pd.DataFrame(rows, columns=["seed", "at_optimum", "n", "estimate", "scaled_error"])
@@ -84,7 +84,10 @@ class ScaledErrors(_Study):
     def __repr__(self) -> str:
         if self.runs < 2:
             return "Too few runs finished to say anything."
-        errors, arrived = self.errors, sum(x == self.optimum for x, *_ in self._endings.values())
+        errors, arrived = (
+            self.errors,
+            sum(end.best == self.optimum for end in self._endings.values()),
+        )
         return (
             f"{arrived} of {self.runs} runs ended at the optimum {format_point(self.optimum)}, "
             f"where σ is about {self.sigma:.3g}. Their scaled errors have mean "
@@ -127,8 +130,8 @@ def scaled_errors(
         end = trace.readings[-1]
         if not end.n:
             raise ValueError(f"a budget of {budget} is too small for a first iteration")
-        if end.x != optimum and is_local_optimum(problem, end.x):
-            raise _not_unique(problem, [optimum, end.x])
+        if end.best != optimum and is_local_optimum(problem, end.best):
+            raise _not_unique(problem, [optimum, end.best])
         endings[run] = end
 
     replicator.run(trace_run, experiment, runs, keep)

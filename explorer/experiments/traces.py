@@ -33,9 +33,13 @@ class Experiment:
 
 
 class Reading(NamedTuple):
-    """A run at one moment. `mean` is NaN before the first iteration."""
+    """A run at one moment: the point `x` that it would report, and the sample best's estimate.
+
+    `mean` is NaN before the first iteration.
+    """
 
     x: Point
+    best: Point
     n: int
     mean: float
     spent: int
@@ -43,7 +47,7 @@ class Reading(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """The sample best at each of an experiment's totals, and the run's answer."""
+    """A reading at each of an experiment's totals, and the final answer with its own estimate."""
 
     readings: list[Reading]
     answer: Reading
@@ -67,11 +71,11 @@ def trace_run(experiment: Experiment, run: int, pulse: Callable[[], None]) -> di
 def _trace(search: Search, totals: list[int]) -> Trace:
     history = search.history
     spent = [step.total for step in history]
-    unstarted = Reading(search.problem.start, 0, math.nan, 0, 0)
+    unstarted = Reading(search.problem.start, search.problem.start, 0, math.nan, 0, 0)
     counts = (bisect_right(spent, total) for total in totals)
     readings = [_reading(history[count - 1]) if count else unstarted for count in counts]
     answer = readings[-1]._replace(x=search.answer())
-    if answer.x != readings[-1].x:
+    if answer.x != answer.best:
         estimates = search.estimates()
         found = zip(estimates.points, estimates.n.tolist(), estimates.mean.tolist(), strict=True)
         n, mean = next(((n, mean) for x, n, mean in found if x == answer.x), (0, math.nan))
@@ -80,7 +84,7 @@ def _trace(search: Search, totals: list[int]) -> Trace:
 
 
 def _reading(step: Step) -> Reading:
-    return Reading(step.best, step.n, step.mean, step.total, len(step.estimation_set))
+    return Reading(step.answer, step.best, step.n, step.mean, step.total, len(step.estimation_set))
 
 
 class _Remembering(Problem):

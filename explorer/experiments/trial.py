@@ -45,12 +45,20 @@ class Trial:
         return loop
 
     def draw(self, state: State) -> Draw:
+        state.delta = getattr(self.algorithm.stopping, "delta", None)
         return proposals.draw(self.algorithm.sampling, state)
 
 
 def what_if(loop: Loop, k: int, memory: Mapping[str, Any] | None = None) -> State:
     """The loop's state, had it arisen in iteration `k`, with random numbers that no run uses."""
     return replace(loop.state(k, memory), make_rng=partial(stream, loop.seed, "what if", k))
+
+
+def after_sampling(loop: Loop, drawn: State, k: int) -> State:
+    """`what_if`, with everything that Step 1 has left in the state `drawn`."""
+    state = replace(drawn, k=k, memory=dict(drawn.memory), make_rng=what_if(loop, k).make_rng)
+    state.cell = drawn.cell  # The sampling scheme's walls stop the rays.
+    return state
 
 
 def far_ahead(ask: Callable[[int], Any], exponents: Iterable[int]) -> Iterator[tuple[int, Any]]:

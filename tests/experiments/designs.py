@@ -134,10 +134,6 @@ BROKEN = {
         "promises",
         estimation(lambda s: s.required if s.k % 2 else {*s.archive, *s.sampled}, steady=True),
     ),
-    "false area": (
-        "promises",
-        sampling(lambda s: Draw(s.neighbours, Area(s.region, s.best, box=(s.best, s.best)))),
-    ),
     "global randomness": (
         "repeatable",
         sampling(lambda s: [x for x in s.neighbours if random.random() < 0.5]),
@@ -152,6 +148,9 @@ SOUND = {
     "rare neighbours": sampling(lambda s: some_neighbours(s, 0.02)),
     "fades to a floor": sampling(lambda s: some_neighbours(s, max(0.1, 1 / s.k))),
     "neighbours in turn": sampling(in_turn),
+    "draws beyond its area": sampling(
+        lambda s: Draw(some_neighbours(s, 0.1), Area(s.region, s.best, box=(s.best, s.best)))
+    ),
     "a ball": sampling(whole_ball),
     "rare long jumps": sampling(
         lambda s: jump(s, s.rng.uniform(-1, 1, shape(s)) * (500 if s.rng.random() < 0.03 else 2))

@@ -102,4 +102,5 @@ def test_an_area_without_a_neighbour_is_a_violation_but_bad_luck_is_not():
         return algorithms.Draw(area.sample(state.rng, 3), area)
 
     assert Audit(run(designs.sampling(upper_right))).findings()[1].point == (3, 5)
-    assert statuses(Audit(run(designs.SOUND["rare neighbours"])))["1.2"] is Status.UNDECIDED
+    for sound in ("rare neighbours", "draws beyond its area"):
+        assert statuses(Audit(run(designs.SOUND[sound])))["1.2"] is Status.UNDECIDED

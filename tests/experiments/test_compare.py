@@ -147,6 +147,21 @@ def test_bare_schemes_equal_names_budgets_and_selections():
     assert own.samples("Start", "gap")[0, -1] < own.summary().gap[3] == 50
 
 
+def test_the_gap_follows_a_scheme_s_own_answer_and_n_the_sample_best():
+    class Guesses(algorithms.Sampling):
+        def sample(self, state):
+            return algorithms.Draw([(3, 5), (3, 9)], answer=(3, 9))
+
+    class Insists(algorithms.Selection):
+        def select(self, state):
+            return 3, 9
+
+    algorithm = algorithms.Algorithm(name="Guesses", sampling=Guesses(), selection=Insists())
+    own = compare(hill(), algorithm, runs=1, budget=40)
+    assert own.samples("Guesses", "gap")[0, -1] == 16
+    assert own.samples("Guesses", "estimate")[0, -1] > 5 > 0 > own.summary().estimate[0]
+
+
 def test_the_measures_follow_what_is_known():
     def measures(problem, **keywords):
         return list(compare(problem, "compass", 2, 50, **keywords).measures)
