@@ -54,9 +54,13 @@ class Visitor:
 
     async def _read_until(self, text: str) -> str:
         while (message := await asyncio.wait_for(self._socket.read_message(), 120)) is not None:
-            if isinstance(message, str) and text in message and "Simulating" not in message:
+            if isinstance(message, str) and text in message and not _is_progress(message):
                 return message
         raise ConnectionError("the server closed the connection")
+
+
+def _is_progress(message: str) -> bool:
+    return "Iteration " in message and not re.search(r"<span>[\d,]+ observations", message)
 
 
 def _models(value: Any) -> Iterator[dict[str, Any]]:

@@ -71,11 +71,8 @@ class Allowance:
     observations: float = math.inf
     fallback: Setup = field(default_factory=Setup)
 
-    def __post_init__(self) -> None:
-        self._deadline = time.monotonic() + self.seconds
-
     def advance(self, run: Run, job: Job, budget: int | None = None) -> bool:
-        job.deadline = self._deadline
+        job.deadline = min(job.deadline, time.thread_time() + self.seconds)
         before = run.search.total
         room = before + self.observations
         limit = room if budget is None else min(budget, room)

@@ -73,7 +73,8 @@ class Visit:
 
     def _is_watched(self) -> bool:
         # A session outlives its page by many seconds, but its connection does not.
-        session = getattr(self._document.session_context, "session", None)
+        context = None if self._state.closed else self._document.session_context
+        session = getattr(context, "session", None)
         return not self._is_ready or (session is not None and session.connection_count > 0)
 
 

@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 
 _SECONDS_BETWEEN_REPORTS = 0.25
 
@@ -16,26 +15,19 @@ class Cancelled(Exception):
 class Job:
     """What running work sees of the page."""
 
-    def __init__(self, worker: "Worker", on_progress: Callable[[str], None]) -> None:
-        self._worker, self._on_progress = worker, on_progress
-        self._reported = time.monotonic()
-        self.cancelled = False
+    def __init__(self) -> None:
+        self.cancelled = self.abandoned = False
+        self.doing = "Working"
+        # In the thread's own processor time, so that a crowded server fails no honest job.
         self.deadline = math.inf
 
-    def check(self, progress: str) -> None:
-        """Call between pieces of work: raises if cancelled, and now and then shows `progress`."""
-        if self.cancelled:
+    def check(self, doing: str) -> None:
+        """Call between pieces of work, saying what comes next. Raises if the job should end."""
+        if self.cancelled or self.abandoned:
             raise Cancelled
-        if time.monotonic() > self.deadline:
+        if self.deadline < math.inf and time.thread_time() > self.deadline:
             raise TimeoutError("it takes too long to replay")
-        if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
-            self._reported = time.monotonic()
-            if not self._worker.is_watched():
-                raise Cancelled
-            self.deliver(partial(self._on_progress, progress))
-
-    def deliver(self, callback: Callable[[], None]) -> None:
-        self._worker.on_page(lambda: None if self.cancelled else callback())
+        self.doing = doing
 
 
 class Worker:
@@ -62,7 +54,8 @@ class Worker:
     ) -> None:
         """Replace the current job. A cancelled one never reports back."""
         self.cancel()
-        job = self._job = Job(self, on_progress)
+        job = self._job = Job()
+        finished = threading.Event()
 
         def run() -> None:
             failure = None
@@ -72,12 +65,23 @@ class Worker:
                         work(job)
                 except (Exception, SystemExit) as error:  # Users' code may raise anything.
                     failure = error
-            job.deliver(partial(on_done, failure))
+            finished.set()
+            self.on_page(lambda: None if job.cancelled else on_done(failure))
+
+        def report() -> None:
+            if not job.cancelled and not finished.is_set():
+                on_progress(job.doing)
+
+        def watch() -> None:
+            while not finished.wait(_SECONDS_BETWEEN_REPORTS) and not job.cancelled:
+                job.abandoned = job.abandoned or not self.is_watched()
+                self.on_page(report)
 
         if self.post is None:
             run()
         else:
-            threading.Thread(target=run, daemon=True, name="explorer-worker").start()
+            for task in run, watch:
+                threading.Thread(target=task, daemon=True, name="explorer-worker").start()
 
     def cancel(self) -> None:
         if self._job is not None:

@@ -178,6 +178,8 @@ def test_pause_answers_during_a_call_and_keeps_what_finished():
     state.worker.post = mailbox.put
     state.step()
     assert entered.wait(30)
+    while not state.progress.startswith("Simulating: 7 of"):
+        mailbox.get(timeout=30)()
     state.pause()
     assert (state.busy, state.cursor) == (False, 0)
     release.set()
