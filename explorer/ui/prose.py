@@ -13,8 +13,7 @@ from explorer.ui.words import markup
 def prose(text: str) -> str:
     """Our own text as HTML, with *stress*, and {best} and so on as the map's markers."""
     stressed = re.sub(r"\*(.+?)\*", r"<b>\1</b>", markup(text))
-    unbroken = re.sub(r"\(-?\d+(, -?\d+)+\)", r'<span class="point">\g<0></span>', stressed)
-    return re.sub(r"\{(\w+)\}", lambda match: icon(match[1], is_labelled=True), unbroken)
+    return re.sub(r"\{(\w+)\}", lambda match: icon(match[1], is_labelled=True), stressed)
 
 
 def action(value: str, label: str, kind: str, pressed: bool | None = None) -> str:

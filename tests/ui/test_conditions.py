@@ -1,4 +1,3 @@
-import html
 import re
 
 import pytest
@@ -43,7 +42,7 @@ def test_one_click_shows_the_failure_and_the_switch_mends_it(key):
     click(panel, f"fail {key}")
     assert statuses(panel)[fault.clause] == "violated"
     assert state.current.best != (20, 18)
-    assert f"at {format_point(state.current.best)}" in html.unescape(panel.text.html)
+    assert f"at {format_point(state.current.best)}" in re.sub("<.*?>", "", panel.text.html)
 
     click(panel, re.search(r'data-value="(seek \d+)"', panel.text.html)[1])
     assert statuses(panel)[fault.clause] == "violated"

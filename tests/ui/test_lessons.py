@@ -103,7 +103,7 @@ def test_the_rays_find_four_of_five():
     cell = run.after.cell
     (missed,) = cell.faces - cell.boundary
     assert (len(cell.faces) - 1, len(cell.boundary) - 1, run.answer) == (5, 4, "Four")
-    run.says(f"Of {len(cell.rivals) - 1} earlier points", f"side of {format_point(missed)}")
+    run.says(f"Of {len(cell.rivals) - 1} earlier points", f"so {format_point(missed)}")
 
 
 def test_the_rays_find_the_neighbour():

@@ -20,7 +20,8 @@ from explorer.ui.map import MapFigure
 from explorer.ui.narration import narrate, slice_words, summary
 from explorer.ui.run import Run
 from explorer.ui.scene import BLANK, plane_of, scene
-from explorer.ui.state import ExplorerState, phases_of
+from explorer.ui.setup import phases_of
+from explorer.ui.state import ExplorerState
 from explorer.ui.theme import css_variables
 from explorer.ui.words import counted, markup
 

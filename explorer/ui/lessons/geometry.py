@@ -103,8 +103,8 @@ RAYS = Lesson(
             steps=4,
             phase="rays",
             explanation="Each ray {rays} stops at a side, and a dotted line leads on to the point "
-            "{ray} that made that side. No ray meets the side of (16, 28) {face}, so it is "
-            "missed.\n"
+            "{ray} that made that side. No ray meets the short side at the top left, so "
+            "(16, 28) {face} is missed.\n"
             "The paper calls the five, with the star, P_k, and those found P′_k. It is a cheap "
             "stand-in: twenty variables need only forty rays.",
         ),

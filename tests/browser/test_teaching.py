@@ -1,0 +1,169 @@
+"""A student's paths through the lessons, conditions, sandbox, many runs and export."""
+
+import csv
+import re
+
+from explorer import Problem, Search, explore, problems
+from tests.browser.dashboard_tools import button, expect, expect_iteration, heading, source
+
+
+def wait_for_rows(page, name, count):
+    page.wait_for_function(
+        """([name, count]) => Bokeh.documents[0].get_model_by_name(name).get_length() === count""",
+        arg=[name, count],
+    )
+
+
+def test_a_lesson_and_a_broken_condition(page, dashboard):
+    page.goto(dashboard)
+    page.get_by_role("button", name="New to COMPASS").click()
+    page.get_by_role("button", name="Why does the area shrink?").click()
+    expect_iteration(page, 2)
+    wait_for_rows(page, "area_points", 246)
+    button(page, "It grows, to look further").click()
+    expect(button(page, "Do it for me")).to_be_in_viewport(ratio=1)
+    button(page, "Step").click()
+    expect(page.get_by_text("You said: It grows")).to_be_visible()
+    wait_for_rows(page, "area_points", 51)
+
+    for label in "Continue ›", "Yes, and it can even be larger", "Do it for me":
+        button(page, label).press("Enter")
+    expect(page.get_by_text("As you predicted")).to_be_visible()
+    for label in "Continue ›", "At the star alone":
+        button(page, label).click()
+    page.get_by_role("combobox", name="Speed").select_option(label="Fastest")
+    button(page, "Play").click()
+    expect(page.get_by_text("The area is the single point")).to_be_visible()
+    expect(button(page, "Play")).to_be_visible()
+    expect_iteration(page, 11)
+    button(page, "Continue ›").click()
+    page.get_by_text("Compare with ours").click()
+    expect(page.get_by_text("no step size to choose")).to_be_visible()
+
+    button(page, "Conditions").click()
+    expect(page.get_by_text("Nothing is violated")).to_be_visible()
+    button(page, "See it fail").last.click()
+    expect(page.get_by_text("Clause 2(3) fails")).to_be_in_viewport()
+    expect(button(page, "Freeze N")).to_have_attribute("aria-pressed", "true")
+    button(page, "Go there").click()
+    expect_iteration(page, 1)
+    button(page, "Freeze N").click()
+    expect(button(page, "Freeze N")).to_have_attribute("aria-pressed", "false")
+
+
+def on_board(page, x, y):
+    """Where the sandbox's point (x, y) is on the screen, once the board has its size."""
+    place = page.wait_for_function(
+        """([x, y]) => {
+            const plot = Bokeh.documents[0].get_model_by_name("sandbox")
+            const view = plot && Bokeh.index.find_one(plot)
+            if (!view?.has_finished() || view.frame.bbox.width < 400) return null
+            const {left, top} = view.el.getBoundingClientRect()
+            return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
+        }""",
+        arg=[x, y],
+    )
+    return place.json_value()
+
+
+def expect_counts(page, forming, found, missed, redundant):
+    counts = [re.compile(r"\d+"), *map(str, (forming, found, missed, redundant))]
+    expect(page.locator(".counts dt")).to_have_text(counts)
+
+
+def test_the_sandbox_by_mouse_finger_and_keyboard(new_page, dashboard):
+    page = new_page(has_touch=True)
+    page.goto(dashboard)
+    button(page, "Sandbox").click()
+    expect_counts(page, 5, 4, 1, 0)
+    page.mouse.click(*on_board(page, 0, 18))
+    expect_counts(page, 5, 4, 1, 1)
+    expect(page.get_by_text("It hides behind nearer points")).to_be_visible()
+    page.mouse.move(*on_board(page, 0, 18))
+    page.mouse.down()
+    page.mouse.move(*on_board(page, 6, 3), steps=4)
+    expect_counts(page, 6, 4, 2, 0)  # It follows before the button is let go.
+    page.mouse.up()
+
+    page.touchscreen.tap(*on_board(page, 18, 15))
+    expect_counts(page, 5, 4, 1, 0)
+    finger = page.context.new_cdp_session(page)
+    for kind, place in ("touchStart", (6, 3)), ("touchMove", (5, 2)), ("touchMove", (0, 0)):
+        x, y = on_board(page, *place)
+        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    expect_counts(page, 4, 4, 0, 1)
+
+    button(page, "Clear").press("Enter")
+    expect(page.locator(".counts dt").first).to_have_text(str(25 * 19))
+    button(page, "Add or remove").press("Enter")
+    expect_counts(page, 1, 1, 0, 0)
+
+
+def test_many_runs_leave_the_page_free_and_can_be_cancelled(page, dashboard):
+    page.goto(dashboard)
+    button(page, "Many runs").click()
+    for label, value in ("Runs", "1000"), ("Budget", "300"):
+        page.get_by_label(label, exact=True).fill(value)
+        page.keyboard.press("Tab")
+    button(page, "Run the study").click()
+    expect(page.get_by_text(re.compile(r"^[1-9]\d* of 1,000 runs done"))).to_be_visible(
+        timeout=120_000
+    )
+
+    button(page, "Explore").click()
+    button(page, "Step").click()
+    expect_iteration(page, 4)
+    button(page, "Many runs").click()
+    button(page, "Cancel").click()
+    status = page.get_by_text(re.compile(r"^Cancelled after \d+ of 1,000"))
+    expect(status).to_be_visible(timeout=120_000)
+    expect(page.locator(".plots .bk-Figure")).to_have_count(4)
+    with page.expect_download() as download:
+        page.get_by_text("Runs as CSV").click()
+    rows = list(csv.DictReader(download.value.path().read_text().splitlines()))
+    assert len(rows) == 2 * int(status.inner_text().split()[2])
+    assert {row["algorithm"] for row in rows} == {"compass", "revised-compass"}
+
+
+def open_offline(new_page, path):
+    page = new_page(offline=True)
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri())
+    return page, requests
+
+
+def test_the_export_button_gives_a_page_that_works_offline(new_page, dashboard, tmp_path):
+    page = new_page()
+    page.goto(dashboard)
+    expect_iteration(page, 3)
+    with page.expect_download() as download:
+        page.get_by_text("Export", exact=True).click()
+    download.value.save_as(path := tmp_path / download.value.suggested_filename)
+
+    page, requests = open_offline(new_page, path)
+    expect_iteration(page, 3)
+    page.get_by_role("slider", name="Timeline").fill("1")
+    expect_iteration(page, 1)
+    first = Search(problems.bowl(), seed=0).step()
+    assert set(source(page, "points")["label"]) == {str(tuple(x)) for x in first.estimation_set}
+    page.get_by_label("Phase by phase").check()
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".sentence")).to_contain_text("holds 430 points")
+    page.get_by_label("Phase by phase").uncheck()
+    button(page, "Reset").click()
+    expect_iteration(page, 0)
+    button(page, "Play").click()
+    expect_iteration(page, 3)
+    expect(button(page, "Play")).to_be_visible()
+    assert [url for url in requests if not url.startswith(("blob:", "data:"))] == [path.as_uri()]
+
+
+def test_an_exported_name_stays_text(new_page, tmp_path):
+    name = "</script><img src=x onerror='throw 1'>"
+    search = Search(Problem(lambda x, rng: x.a + rng.normal(), {"a": (0, 9)}, name=name), seed=0)
+    search.step()
+    page, _ = open_offline(new_page, explore(search).export(tmp_path / "run.html"))
+    expect(heading(page)).to_be_visible()
+    expect(page.get_by_role("heading")).to_have_text(name)
