@@ -132,9 +132,9 @@ def test_tiny_budgets_are_kept(budget, dimension):
 def test_it_steps_on_past_the_budget_it_planned_for():
     problem = Problem(noisy(distance_to(7, 30)), dict.fromkeys("ab", (0, 40)))
     search = Search(problem, algorithms.preset("auto").planned_for(100), seed=0)
-    assert search.run(3000).total > 1500
-    assert search.answer() == search.history[-1].answer == (7, 30)
-    assert len(search.history) < 60
+    steps = [search.step() for _ in range(40)]
+    assert search.answer() == steps[-1].answer == (7, 30)
+    assert all(0 < step.spent < 500 for step in steps)
 
 
 @pytest.mark.parametrize(

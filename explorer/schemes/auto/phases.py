@@ -39,8 +39,6 @@ class Course:
         self._evidence = Evidence.of(state.archive, self._grid, state.crn)
         self._place: dict[str, Any] = dict(state.memory.get(MEMORY, {}))
         self._budget = budget
-        while self._budget - state.archive.total < self._place.get("level", 1):
-            self._budget *= 2  # Stepped past its budget, it plans for twice as much.
 
     @property
     def level(self) -> int:
@@ -98,7 +96,7 @@ class Course:
     def _refine(self) -> Move:
         state, grid = self._state, self._grid
         refinement = Refinement(self._track(), self._evidence, state.rng)
-        proposal = refinement.propose(self._budget - state.archive.total, self._budget)
+        proposal = refinement.propose(self._room(), self._budget)
         if self._has_settled(proposal):
             self._keep(proposal.track, phase="confirm")
             return self._confirm(self._point(refinement.leader))
@@ -107,6 +105,11 @@ class Course:
         covariance = proposal.track.frame.covariance * np.outer(steps, steps)
         note = f"A model of the nearby observations favours {format_point(answer)}."
         return Move(self._sizes(proposal), note, answer, Cloud(np.array(answer, float), covariance))
+
+    def _room(self) -> int:
+        """The observations left. Stepped past its budget, it goes on in rounds of a steady size."""
+        left = self._budget - self._state.archive.total
+        return left if left >= self.level else max(self._budget // 4, 4)
 
     def _has_settled(self, proposal: Proposal) -> bool:
         """Whether only the paper's own endgame, the neighbours, is left to play."""

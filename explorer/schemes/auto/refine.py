@@ -98,8 +98,8 @@ class Refinement:
             if len(others) > 2 and (is_used_up or their_worth > worth):
                 level, chosen = higher, others
         while self._evidence.is_noisy and not chosen:  # Whoever holds the budget will trim it.
-            level += 1 + level // 2
-            chosen, _ = contest.choose(level, batch * level, batch, is_race)
+            level += 1 + min(level // 2, budget // 16)
+            chosen, _ = contest.choose(level, max(remaining, level), batch, is_race)
         regret = contest.regret * self._model.unit if self._is_stalled else np.inf
         return Proposal(Track(frame, level, self._model.weights), pool[chosen], regret)
 
