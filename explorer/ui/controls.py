@@ -38,16 +38,16 @@ class Controls(View):
         self._own = state.algorithm.copy()
         self._given = state.setup().problem
         self._folded: list[View] = []
-        select, locked = pn.widgets.Select, {"disabled": bool(state.view_only)}
+        select = pn.widgets.Select
         problems: dict[str, Any] = {model.title: key for key, model in CATALOG.items()}
         if not isinstance(self._given, str):
-            problems = {self._given.name: "", **({} if state.view_only else problems)}
-        self._problem = control(select, "Problem", options=problems, **locked)
+            problems = {self._given.name: "", **problems}
+        self._problem = control(select, "Problem", options=problems)
         self._about = Text()
-        self._algorithm = control(select, "Algorithm", **locked)
-        self._rival = control(select, "Side by side with", **locked)
-        self._seed = control(pn.widgets.IntInput, "Seed", start=0, **locked)
-        self._crn = control(pn.widgets.Checkbox, "Common random numbers", **locked)
+        self._algorithm = control(select, "Algorithm")
+        self._rival = control(select, "Side by side with")
+        self._seed = control(pn.widgets.IntInput, "Seed", start=0)
+        self._crn = control(pn.widgets.Checkbox, "Common random numbers")
         self.on_change(self._problem, self._choose_problem)
         self.on_change(self._algorithm, lambda name: state.use(self._named(name)))
         self.on_change(
@@ -89,7 +89,10 @@ class Controls(View):
         self._drawn = now
         problem, seed = state.setup().problem, state.search.seed
         self._problem.value = problem if isinstance(problem, str) else ""
-        self._about.show(f'<p class="about">{html.escape(state.problem.description)}</p>')
+        about = "A saved run, for viewing only." if state.view_only else state.problem.description
+        self._about.show(f'<p class="about">{html.escape(about)}</p>')
+        for widget in self._problem, self._algorithm, self._rival, self._seed, self._crn:
+            widget.disabled = bool(state.view_only)
         self._settings.visible = isinstance(problem, str)
         rival = state.rival.search.algorithm.name if state.rival else _NO_RIVAL
         names = [*PRESETS, self._own.name]

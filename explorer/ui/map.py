@@ -120,6 +120,7 @@ class MapFigure(Drawing):
         )
         pick = {"marker": "square_dot", "size": 20, "line_width": 2.5, "fill_color": None}
         self.add("scatter", "answer", line="best", **pick)
+        self.add("scatter", "start", line="text", marker="square", size=14, fill_color=None)
         roles = list(ROLES)
         self._colours = factor_cmap("role", ["black"] * len(roles), roles)
         points = self.add(

@@ -23,7 +23,7 @@ _MOST_AXES_FOR_ALL_FACES = 3
 _MOST_RIVALS_FOR_ALL_FACES = 300
 
 BLANK: Scene = {
-    **{name: xy([]) for name in ("window", "region", "outside", "trail", "answer")},
+    **{name: xy([]) for name in ("window", "region", "outside", "trail", "answer", "start")},
     "lattice": backdrop.dots([]),
     "estimated": xy([]) | {"alpha": []},
     **backdrop.NO_LANDSCAPE,
@@ -92,6 +92,8 @@ def scene(
         drawn["answer"] = xy(plane.project([step.answer]))
     if "trail" in layers:
         drawn["trail"] = xy(plane.project(run.trail(shown)))
+    if any(run.problem.start in roles.get(role, ()) for role in ("ray", "new", "previous", "best")):
+        drawn["start"] = xy(plane.project([run.problem.start]))  # Its square would be hidden.
     return drawn | {"points": point_columns(plane, estimates, roles)}
 
 

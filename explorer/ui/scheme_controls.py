@@ -23,7 +23,7 @@ class SchemeControls(View):
         self._own = own
         self._menus = {
             kind: self.on_change(
-                control(pn.widgets.Select, KIND_TITLES[kind], disabled=bool(state.view_only)),
+                control(pn.widgets.Select, KIND_TITLES[kind]),
                 partial(self._choose, kind),
             )
             for kind in kinds
@@ -43,11 +43,13 @@ class SchemeControls(View):
             for cls in scheme_classes(kind, [self._own, algorithm]):
                 title = title_of(cls)
                 options[f"{title} (yours)" if title in options else title] = cls.key()
-            menu.param.update(options=options, value=scheme.key() if scheme else "")
+            is_locked = bool(self.state.view_only)
+            key = scheme.key() if scheme else ""
+            menu.param.update(options=options, value=key, disabled=is_locked)
             names = list(scheme.settings()["params"]) if scheme else []
             if isinstance(scheme, ConfinedSampling) and self.state.problem.region.is_bounded:
                 names = [name for name in names if name not in ConfinedSampling.param]
-            self._sliders[kind].show(scheme, names, disabled=bool(self.state.view_only))
+            self._sliders[kind].show(scheme, names, disabled=is_locked)
 
     def _choose(self, kind: str, key: str) -> None:
         scheme = getattr(self._own, kind)

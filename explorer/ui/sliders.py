@@ -30,13 +30,12 @@ class Sliders:
             self._widgets = {name: widget for name, widget in made.items() if widget is not None}
             self.hints = {owner.param[name].label: owner.param[name].doc or "" for name in names}
             for name, widget in self._widgets.items():
-                widget.disabled = disabled
                 widget.param.watch(partial(self._report, name), "value")
             self.layout.objects = list(self._widgets.values())
         self._is_showing = True
         try:
             for name, widget in self._widgets.items():
-                value = getattr(owner, name)
+                value, widget.disabled = getattr(owner, name), disabled
                 if isinstance(widget, pn.widgets.IntSlider | pn.widgets.FloatSlider):
                     if value is None:
                         continue

@@ -110,6 +110,8 @@ class ExplorerState(param.Parameterized):
         key = problem, setup.seed, setup.crn
         bank: Bank = self.run.bank if key == self._bank_key else Bank(truth)
         replay = Replay(setup, problem, bank, allowance or Allowance())
+        view_of(setup, problem.region)  # The last thing that can be refused.
+        self.view_only = None
         self._begin(setup, replay.run, replay.rival)
         self._bank_key = key
 
@@ -156,6 +158,9 @@ class ExplorerState(param.Parameterized):
 
     def use(self, algorithm: AlgorithmLike) -> None:
         """Use this algorithm from the next iteration. Before the run's end, that branches it."""
+        if self.view_only:
+            self.message = self.view_only
+            return
         self._edited = True
         self.param.update(algorithm=own_copy(algorithm), message="", frame=self.frame + 1)
 

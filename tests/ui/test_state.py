@@ -161,6 +161,9 @@ def test_a_given_search_is_left_alone_and_a_saved_one_only_viewed(tmp_path):
     press(state.step, 6)
     assert state.current == search.history[-1]
     assert "end of the saved run" in state.message
+    state.load(Setup(steps=2))  # As a lesson does.
+    state.step()
+    assert (state.cursor, state.view_only) == (3, None)
 
 
 def test_pause_answers_during_a_call_and_keeps_what_finished():
