@@ -41,7 +41,7 @@ class Transport(View):
         self._speed = control(
             pn.widgets.Select, "Speed", options=_SPEEDS, css_classes=["inline"], margin=0, width=130
         )
-        self._by_phase = control(pn.widgets.Checkbox, "Phase by phase", margin=0, width=116)
+        self._by_phase = control(pn.widgets.Checkbox, "Phase by phase", margin=0, width=124)
         self.on_change(self._timeline, state.seek)
         self.on_change(self._speed, lambda speed: setattr(state, "speed", speed))
         self.on_change(self._by_phase, lambda on: setattr(state, "by_phase", on))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.servers import APP, panel_server
+from tests.browser.servers import APP, panel_server, server_errors
 from tests.browser.watching import Watched
 
 BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -63,7 +63,7 @@ def serve(browser, tmp_path_factory):
 
         yield start
     for log in logs:
-        assert "Traceback" not in log.read_text(), log.read_text()
+        assert server_errors(log) == []
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """`panel serve` on a free port, for tests and benchmarks."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -36,6 +37,12 @@ def panel_server(script, *arguments, log):
     finally:
         process.kill()
         process.wait()
+
+
+def server_errors(log):
+    """The log's tracebacks, but for Tornado's about a frame that was on its way to a closed tab."""
+    records = re.split(r"^(?=\d{4}-\d\d-\d\d )", Path(log).read_text(), flags=re.MULTILINE)
+    return [r for r in records if "Traceback" in r and "exception=WebSocketClosedError()" not in r]
 
 
 def _is_listening(port):
