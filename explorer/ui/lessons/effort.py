@@ -78,7 +78,7 @@ REVISION = Lesson(
             choices=("One", "Six", "About half of them"),
             answer=1,
             task="Press *Play*. It pauses by itself.",
-            steps=24,
+            steps=23,
             explanation="The revision is down to *6*: the star, its four neighbours and the "
             "start. The original still simulates all *28*, including points far up the sides of "
             "the bowl that lost long ago.\n"
@@ -86,7 +86,7 @@ REVISION = Lesson(
             "original 28.",
         ),
         Question(
-            setup=replace(_PAIRED_RUNS, steps=24),
+            setup=replace(_PAIRED_RUNS, steps=23),
             scene="Only the comparison of the star {best} with its neighbours is still open, and "
             "its precision depends on N, the number of observations of each. N grows with the "
             "logarithm of the iteration count, so that count will race ahead.",

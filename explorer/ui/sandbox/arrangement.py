@@ -85,7 +85,7 @@ class Challenge(NamedTuple):
 
 CHALLENGES = (
     Challenge(
-        "Add a point that leaves the area as it is.",
+        "Have a point that makes no difference to the area.",
         "It hides behind nearer points. In a real run most old points end up like this.",
         lambda points: bool(points.redundant),
     ),
