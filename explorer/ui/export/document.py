@@ -3,6 +3,7 @@
 import html
 import json
 import os
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
@@ -27,6 +28,7 @@ from explorer.ui.words import counted, markup
 
 MOST_STEPS = 300
 MOST_BYTES = 12_000_000  # Before compression.
+_MOST_PROCESSOR_SECONDS = 20
 _STEPS_WITH_PHASES = 20
 
 
@@ -84,10 +86,12 @@ def _film(subject: Subject) -> tuple[Reel, list[dict[str, Any]], set[str]]:
     run, reel = subject.run, Reel()
     frames: dict[int, list[dict[str, Any]]] = {}
     items: set[str] = set()
+    deadline = time.thread_time() + _MOST_PROCESSOR_SECONDS
     for cursor in dict.fromkeys(
         [subject.cursor, *by_interest(run.search.history[: subject.steps])]
     ):
-        if len(frames) > MOST_STEPS or (len(frames) > 2 and reel.size > MOST_BYTES):
+        is_full = reel.size > MOST_BYTES or time.thread_time() > deadline
+        if len(frames) > MOST_STEPS or (len(frames) > 2 and is_full):
             break
         step = run.step(cursor)
         curve = curve_scene(VALUE, run, cursor)
