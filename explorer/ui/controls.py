@@ -41,7 +41,8 @@ class Controls(View):
         select = pn.widgets.Select
         problems: dict[str, Any] = {model.title: key for key, model in CATALOG.items()}
         if not isinstance(self._given, str):
-            problems = {self._given.name: "", **problems}
+            name = self._given.name
+            problems = {f"{name} (yours)" if name in problems else name: "", **problems}
         self._problem = control(select, "Problem", options=problems)
         self._about = Text()
         self._algorithm = control(select, "Algorithm")

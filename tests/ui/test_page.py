@@ -20,6 +20,7 @@ def test_a_users_scheme_gets_sliders_and_is_left_as_it_was():
     view = explore(problems.bowl(), algorithm=scheme, seed=5, crn=False)
     layout = pn.panel(view)
     reach, share, lean = (widget(layout, label) for label in ("Reach", "Share", "Lean"))
+    assert widget(layout, "Problem").options["Bowl (yours)"] == widget(layout, "Problem").value
     assert reach.start < 3 < reach.end
     assert lean.start < -2 < lean.end
     assert (share.start > 0, share.end) == (True, 1)
