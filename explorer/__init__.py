@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from explorer import algorithms, problems
 from explorer.core.problem import Problem
+from explorer.search.errors import SavedRunError, SimulationError
 from explorer.search.search import Search
 
 if TYPE_CHECKING:
@@ -13,7 +14,18 @@ if TYPE_CHECKING:
     from explorer.search.solve import solve
     from explorer.ui.explore import explore
 
-__all__ = ["Problem", "Search", "algorithms", "check", "compare", "explore", "problems", "solve"]
+__all__ = [
+    "Problem",
+    "SavedRunError",
+    "Search",
+    "SimulationError",
+    "algorithms",
+    "check",
+    "compare",
+    "explore",
+    "problems",
+    "solve",
+]
 
 # Loaded on first use: Panel alone takes seconds to import.
 _LAZY = {

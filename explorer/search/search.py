@@ -128,10 +128,12 @@ class Search:
         return self._run.loop
 
     def answer(self) -> Point:
-        """The point to report now: the algorithm's final selection, or else the sample best."""
+        """The point to report now: the algorithm's final selection, or else its favourite."""
         selection = self.algorithm.selection
-        if selection is None or not self.history:
+        if not self.history:
             return self.best
+        if selection is None:
+            return self.history[-1].answer
         source = f"{type(selection).__name__}.select"
         x = self.problem.region.point(
             selection.select(self._loop.state()), f"the point of {source}"

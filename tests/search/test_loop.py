@@ -237,3 +237,14 @@ def test_copying_keeps_what_a_users_own_init_set():
     copy = original.copy()
     copy.m = 3
     assert (copy.distance, copy.m, original.m) == (7, 3, 2)
+
+
+def test_a_scheme_can_name_its_own_answer():
+    class Opinionated(algorithms.Sampling):
+        def sample(self, state):
+            return algorithms.Draw([(3, 3)], answer=(4, 4))
+
+    search = Search(small_problem(), Opinionated(), seed=0)
+    assert (search.step().best, search.answer()) == ((3, 3), (4, 4))
+    search.algorithm = "revised-compass"
+    assert search.step().answer == search.best

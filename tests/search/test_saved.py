@@ -64,12 +64,11 @@ def python(program, *arguments):
 )
 def test_ten_steps_save_load_and_ten_more_equal_twenty(path, preset, model):
     search = Search(model, preset, seed=2**200 + 1, crn=False)
-    steps = 4 if preset == "auto" else 10  # Each of its iterations is a large batch.
-    for _ in range(steps):
+    for _ in range(10):
         search.step()
     search.save(path)
     loaded = Search.load(path, model)
-    for _ in range(steps):
+    for _ in range(10):
         search.step()
         loaded.step()
     assert_same_steps(loaded.history, search.history)
