@@ -24,5 +24,5 @@ $(BIN)/python:
 
 # One stamp for each extra of pyproject.toml; "core" is the package alone.
 $(VENV)/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter core,$*),,[$*])"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(if $(filter core,$*),,[$*])"
 	touch $@
