@@ -63,7 +63,6 @@ WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "logarithms on plateaus": lambda: patch.object(
         refine, "fit_nearby", lambda *arguments: _fit_nearby(*arguments[:-1], False)
     ),
-    "slow shrinking on rugged ground": lambda: patch.object(refine, "_RUGGED", 1),
 }
 
 
@@ -76,7 +75,7 @@ def gap(job: tuple[str, str, int]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--workers", type=int, default=None)
     options = parser.parse_args()
     names, seeds = suites.PROBLEMS, range(options.seeds)

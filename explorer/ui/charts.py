@@ -21,11 +21,12 @@ class ChartView(View):
         state, chart = self.state, self.curve.chart
         # An iteration's numbers are not known until its last phase.
         cursor = state.cursor - (state.phase != "select")
-        rival = state.rival and (state.rival, state.rival.level_with(state.run.total(cursor)))
+        other = state.rival
+        rival = (other, other.level_with(state.run.total(cursor))) if other else None
         self.curve.set_theme(state.theme)
         self.curve.show(curve_scene(chart, state.run, cursor, rival, state.ghosts))
         if chart is VALUE:
-            name = state.rival and state.rival.search.algorithm.name
+            name = other.search.algorithm.name if other else None
             if state.current and ANSWER in state.current.memory:
                 chart = chart._replace(names=(chart.names[0], "true, of the model's pick"))
             key = heading_html(chart, state.run.bank.truth.is_known, name, bool(state.ghosts))

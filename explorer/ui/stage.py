@@ -1,6 +1,7 @@
 """The centre of the page: the map, its rival's beside it, the legend and the sentence."""
 
 import html
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -84,7 +85,7 @@ class Stage(View):
         look = {"css_classes": ["inline"], "margin": 0, "width": 168}
         self._axes = [control(pn.widgets.Select, label, **look) for label in ("Across", "Up")]
         for side, menu in enumerate(self._axes):
-            self.on_change(menu, lambda axis, side=side: self._choose_axis(side, axis))
+            self.on_change(menu, partial(self._choose_axis, side))
         self._zoom = control(pn.widgets.Select, "View", options=_ZOOMS, **look)
         self.on_change(self._zoom, lambda zoom: setattr(state, "zoom", zoom))
         menus = box("axes", self._zoom, *self._axes)

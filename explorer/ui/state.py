@@ -96,7 +96,7 @@ class ExplorerState(param.Parameterized):
             algorithm=branch.algorithm if branch.steps else self.algorithm,
             changes=branch.changes,
             pending=self.algorithm if is_edited and branch.steps else None,
-            rival=self.rival and self.rival.search.algorithm,
+            rival=self.rival.search.algorithm if self.rival else None,
             steps=self.cursor,
             ahead=branch.steps - self.cursor,
             budget=None,
@@ -135,9 +135,11 @@ class ExplorerState(param.Parameterized):
 
     def restart(self, **changes: Any) -> None:
         """Go to Step 0 with today's algorithm and these fields of the Setup changed."""
-        fresh = {"algorithm": self.algorithm, "pending": None, "changes": (), "ghosts": ()}
+        fresh: dict[str, Any] = {"pending": None, "changes": (), "ghosts": (), "steps": 0}
         try:
-            self.load(replace(self.setup(), **fresh | {"steps": 0, "ahead": 0} | changes))
+            self.load(
+                replace(self.setup(), **fresh | {"algorithm": self.algorithm, "ahead": 0} | changes)
+            )
         except (ValueError, TypeError) as error:
             self.message = str(error)
 

@@ -15,7 +15,6 @@ _CAUTION = 0.3  # Standard errors by which a new leader must beat the old.
 _FINAL_CAUTION = 0.8
 _SIGNAL_TO_NOISE = 3.0  # The cloud stays wide enough for the bowl to stand out by this much.
 _SHRINK, _GROW = 0.6, 1.5  # The cloud's change after no move, and after the longest.
-_RUGGED, _SHRINK_IF_RUGGED = 0.4, 0.9
 _ADAPTATION = 0.18  # At 0.5 the cloud would take the fitted bowl's shape in one round.
 _LATTICE_SCALE = 1.5  # Below this spread, single points are raced against each other.
 _MOST_PROBES = 90
@@ -84,7 +83,7 @@ class Refinement:
         return grid.distinct(np.vstack([frame.centre, drawn, descended, leading])), wall_curvature
 
     def propose(self, remaining: int, budget: int) -> Proposal:
-        frame = self._next_frame(has_time=2 * remaining > budget)
+        frame = self._next_frame()
         rank = frame.grid.rank
         batch = min(batch_size(rank), max(budget // 12, 4))
         contest, pool = self._contest(frame, batch)
@@ -103,7 +102,7 @@ class Refinement:
         regret = contest.regret * self._model.unit if self._is_stalled else np.inf
         return Proposal(Track(frame, level, self._model.weights), pool[chosen], regret)
 
-    def _next_frame(self, has_time: bool) -> Frame:
+    def _next_frame(self) -> Frame:
         """Centre on the leader, follow the bowl's shape, and widen or narrow."""
         frame, model = self._track.frame, self._model
         curvatures, directions = np.linalg.eigh(self._quadratic.hessian + self._wall_curvature)
@@ -120,8 +119,6 @@ class Refinement:
         size = max(for_travel, min(for_noise, 1.2))
         if self._is_stalled and model.knows_noise and self._noise_to_misfit < 1:
             size = min(size, 0.75)
-        if has_time and model.ruggedness > _RUGGED and model.knows_noise:
-            size = max(size, _SHRINK_IF_RUGGED)  # Closing in early would settle for any dent.
         return Frame.around(frame.grid, self.leader, frame.shape @ (directions * stretch * size))
 
     def _contest(self, frame: Frame, batch: int) -> tuple[Contest, np.ndarray]:

@@ -116,12 +116,6 @@ class Surrogate:
             roughness = np.median(self._rough @ self._row_roughness[:, in_cloud])
         return float(roughness + self._smooth[Kernels.TRENDS :][:3] @ (0.15, 1, 0.5))
 
-    @property
-    def ruggedness(self) -> float:
-        """The share of the variance across the cloud that is neither noise nor any trend."""
-        fine = self._rough[0] + self._smooth[Kernels.TRENDS + 1]
-        return float(fine / (self._rough[0] + self._smooth.sum() + self.noise.own))
-
     def prior(self, left: Features, right: Features) -> np.ndarray:
         return self.kernels.blend(self._smooth, left, right) + _LEVEL_VARIANCE
 
