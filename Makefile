@@ -1,17 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
+PORT ?= 5006
 BIN := $(VENV)/bin
+
+# The install skips compiling every module, so Python must be free to cache those that it uses.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run notebooks test lint
 
 run: $(VENV)/has-core
-	$(BIN)/panel serve apps/compass.py --address 127.0.0.1 --allow-websocket-origin localhost:$(or $(PORT),5006) --allow-websocket-origin 127.0.0.1:$(or $(PORT),5006) --port $(or $(PORT),5006)
+	$(BIN)/panel serve apps/compass.py --address 127.0.0.1 --port $(PORT) \
+		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
 
 notebooks: $(VENV)/has-notebook
 	$(BIN)/jupyter lab notebooks
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
 
 lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check .

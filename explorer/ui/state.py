@@ -136,10 +136,9 @@ class ExplorerState(param.Parameterized):
     def restart(self, **changes: Any) -> None:
         """Go to Step 0 with today's algorithm and these fields of the Setup changed."""
         fresh: dict[str, Any] = {"pending": None, "changes": (), "ghosts": (), "steps": 0}
+        fresh |= {"algorithm": self.algorithm, "ahead": 0, **changes}
         try:
-            self.load(
-                replace(self.setup(), **fresh | {"algorithm": self.algorithm, "ahead": 0} | changes)
-            )
+            self.load(replace(self.setup(), **fresh))
         except (ValueError, TypeError) as error:
             self.message = str(error)
 
