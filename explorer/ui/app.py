@@ -2,6 +2,8 @@
 
 from typing import Any
 
+# Loaded with the server, since Bokeh drops a session whose first page takes 15 seconds.
+import explorer.ui.dashboard  # noqa: F401
 from explorer.search.sources import open_source
 from explorer.ui.explore import explore
 

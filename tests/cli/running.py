@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -34,6 +35,11 @@ def run(*arguments, folder, **environment):
     )
 
 
+def _hear_ctrl_c():
+    """Tests started in a shell's background inherit an order to ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def started(*arguments, folder, **environment):
     with subprocess.Popen(
@@ -44,6 +50,7 @@ def started(*arguments, folder, **environment):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        preexec_fn=None if sys.platform == "win32" else _hear_ctrl_c,
     ) as process:
         try:
             yield process
@@ -72,6 +79,7 @@ def shown(url):
     async def pull():
         request = HTTPRequest(url.replace("http", "ws") + "ws", headers={"Origin": url.rstrip("/")})
         socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        assert "ACK" in await socket.read_message()  # The server hears nothing before this.
         for part in ({"msgid": "1", "msgtype": "PULL-DOC-REQ"}, {}, {}):
             await socket.write_message(json.dumps(part))
         while not (message := await socket.read_message()).startswith('{"doc"'):
