@@ -66,12 +66,13 @@ class Problem:
 
     def simulate(self, x: Any, rng: np.random.Generator) -> Any:
         """Call the simulator once at the feasible point `x`."""
-        if x is not self._checked:  # Replications of one point come in a row.
-            x = self.region.point(x)
-            if cause := self.region.violation(x):
-                raise ValueError(f"cannot simulate the infeasible point {tuple(x)}: {cause}")
-            self._checked = x
-        return self._simulate(x, rng)
+        point = self._checked  # Replications of one point come in a row.
+        if not (isinstance(x, tuple) and x == point):
+            point = self.region.point(x)
+            if cause := self.region.violation(point):
+                raise ValueError(f"cannot simulate the infeasible point {tuple(point)}: {cause}")
+            self._checked = point
+        return self._simulate(point, rng)
 
     @property
     def truth(self) -> Callable[[Any], float] | None:

@@ -7,7 +7,6 @@ import numba
 import numpy as np
 
 TICKS = 2.0**32  # in a minute
-MOST_LEVELS = 9  # of the tree of docks, which holds 512
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,15 +38,30 @@ def mean_wait(
 def queue_waits(
     rng: np.random.Generator, docks: int, gap: float, service: float, warm_up: float, end: float
 ) -> tuple[float, int]:
-    """Total wait and number of the trucks that join one M/M/c queue from warm_up to end.
+    """Total wait and number of the trucks that join one M/M/c queue from warm_up to end."""
+    # A depth that is known when compiling unrolls the tree's loop and frees registers.
+    if docks <= 16:
+        return _waits_by_tree(rng, 4, docks, gap, service, warm_up, end)
+    if docks <= 64:
+        return _waits_by_tree(rng, 6, docks, gap, service, warm_up, end)
+    return _waits_by_tree(rng, 9, docks, gap, service, warm_up, end)
 
-    A tournament tree finds the dock that is free first. Each entry packs a time in ticks above
-    the dock's number, so a match is one integer `min`: unlike a heap, it has no branch to
-    mispredict.
+
+@numba.njit(inline="always")
+def _waits_by_tree(
+    rng: np.random.Generator,
+    levels: int,
+    docks: int,
+    gap: float,
+    service: float,
+    warm_up: float,
+    end: float,
+) -> tuple[float, int]:
+    """A tournament tree of up to 2^levels docks finds the one that is free first.
+
+    Each entry packs a time in ticks above the dock's number, so a match is one integer `min`:
+    unlike a heap, it has no branch to mispredict.
     """
-    levels = 1
-    while 1 << levels < docks:
-        levels += 1
     leaves = 1 << levels
     tree = np.full(2 * leaves, 1 << 62)
     tree[leaves : leaves + docks] = np.arange(docks)
@@ -65,9 +79,7 @@ def queue_waits(
         dock, begins = winner & (leaves - 1), max(now, winner >> levels)
         winner = (begins + int(service * rng.standard_exponential())) << levels | dock
         node = np.uint64(leaves + dock)
-        for level in range(MOST_LEVELS):  # A fixed count lets the compiler unroll the loop.
-            if level == levels:
-                break
+        for _ in range(levels):
             tree[node] = winner
             winner = min(winner, tree[node ^ one])
             node >>= one
