@@ -19,6 +19,7 @@ if (size >= 1e6 && spread > size / 10) return tick.toExponential().replace("+", 
 return String(Number(tick.toPrecision(15))).replace(/^(-?\d{5,})/, (whole) =>
     whole.replace(/\B(?=(\d{3})+$)/g, ",")).replace(/^-/, "−")"""
 
+_LONGEST_LIST = 100
 _COLOURS = {"fill": "fill_color", "line": "line_color", "hatch": "hatch_color", "ink": "text_color"}
 
 
@@ -57,8 +58,14 @@ class Drawing:
         """Send the sources whose columns have changed."""
         for name, columns in scene.items():
             if not _same(columns, self._shown.get(name)):
-                self.sources[name].data = dict(columns)
+                self.sources[name].data = {key: _to_send(c) for key, c in columns.items()}
             self._shown[name] = columns
+
+
+def _to_send(column: Any) -> Any:
+    """Each array costs two websocket messages of its own, while a list rides in the frame's JSON."""
+    is_short = isinstance(column, np.ndarray) and column.ndim == 1 and len(column) <= _LONGEST_LIST
+    return column.tolist() if is_short else column
 
 
 def _same(new: Mapping[str, Any], old: Mapping[str, Any] | None) -> bool:
