@@ -50,6 +50,8 @@ class CurveFigure(Drawing):
         sources = {name: ColumnDataSource(xy([]), name=f"{chart.measure} {name}") for name in names}
         super().__init__(plot, sources)
         self.chart = chart
+        # Bokeh warns of a plot that has no extent when it is first drawn.
+        self.show({"window": xy(_window(chart, np.zeros((0, 2)), np.zeros((0, 2))))})
         plot.xgrid.visible = False
         for axis in plot.axis:
             axis.ticker.desired_num_ticks = 4 if chart is VALUE else 3
