@@ -63,7 +63,7 @@ class Drawing:
 
 
 def _to_send(column: Any) -> Any:
-    """Each array costs two websocket messages of its own, while a list rides in the frame's JSON."""
+    """An array costs two websocket messages, while a list rides in the frame's JSON."""
     is_short = isinstance(column, np.ndarray) and column.ndim == 1 and len(column) <= _LONGEST_LIST
     return column.tolist() if is_short else column
 

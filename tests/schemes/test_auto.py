@@ -3,6 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.special import ndtr
 
 from explorer import Problem, Search, algorithms, solve
 from explorer.problems.noise import standard_noise
@@ -89,6 +90,38 @@ def test_it_finds_noise_that_hides_at_first():
 
     problem = Problem(lambda x, rng: rng.random() < chance(x), dict.fromkeys("ab", (0, 30)))
     assert all(chance(solve(problem, 1500, seed=seed).x) < 0.1 for seed in range(3))
+
+
+@pytest.mark.parametrize(
+    "fine", [lambda short: 1e6, lambda short: 200.0, lambda short: 500 * short]
+)
+@pytest.mark.parametrize("budget", [150, 1000])
+def test_it_stays_on_the_right_side_of_a_penalty(fine, budget):
+    def truth(x):
+        short = 1 - x.a * x.b * x.c / 6000
+        return x.a + 2 * x.b + x.c + (fine(short) if short > 0 else 0)
+
+    # No point beats 3 (2 * 6000)^(1/3), by the inequality of arithmetic and geometric means.
+    problem = Problem(noisy(truth, 2), dict.fromkeys("abc", (0, 60)))
+    gaps = [truth(solve(problem, budget, seed=seed).x) - 68.68 for seed in range(4)]
+    assert max(gaps) < (4 if budget == 1000 else 40)
+
+
+def test_it_tells_apart_yes_or_no_outputs_that_mostly_tie():
+    problem = Problem(lambda x, rng: rng.random() < 0.1 + abs(x.a - 12) / 50, {"a": (0, 40)})
+    assert all(abs(solve(problem, 1500, seed=seed).x.a - 12) <= 1 for seed in range(4))
+
+
+def test_it_allows_for_a_rare_cost_that_the_first_replications_miss():
+    def cost(x, rng):
+        return 0.1 * (x.a + x.b) + 20 * (rng.normal(20, 4) > x.a) + 20 * (rng.normal(15, 5) > x.b)
+
+    def truth(x):
+        return 0.1 * (x.a + x.b) + 20 * (ndtr((20 - x.a) / 4) + ndtr((15 - x.b) / 5))
+
+    problem = Problem(cost, dict.fromkeys("ab", (0, 40)))
+    least = min(map(truth, problem.region.points()))
+    assert max(truth(solve(problem, 1500, seed=seed).x) for seed in range(4, 10)) < least + 3
 
 
 def test_the_objectives_units_do_not_matter():

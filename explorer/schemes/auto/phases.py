@@ -18,6 +18,8 @@ from explorer.schemes.state import State
 MEMORY = "model-guided"
 _MOST_RANK_FOR_SURVEY = 8  # Above it no affordable design fills the space.
 _OPENING_SHARE = 0.1
+_PATIENCE = 4  # Rounds without a new lowest mean, after which sample sizes must rise.
+_HIGHEST_FLOOR = 0.01  # As a share of the budget.
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,7 @@ class Course:
 
     def _refine(self) -> Move:
         state, grid = self._state, self._grid
+        self._raise_floor_if_stuck()
         refinement = Refinement(self._track(), self._evidence, state.rng)
         proposal = refinement.propose(self._room(), self._budget)
         if self._has_settled(proposal):
@@ -105,6 +108,20 @@ class Course:
         covariance = proposal.track.frame.covariance * np.outer(steps, steps)
         note = f"A model of the nearby observations favours {format_point(answer)}."
         return Move(self._sizes(proposal), note, answer, Cloud(np.array(answer, float), covariance))
+
+    def _raise_floor_if_stuck(self) -> None:
+        """Noise that the first replications do not show would otherwise never be found."""
+        evidence, place = self._evidence, self._place
+        floor = place.get("floor", 1)
+        means = evidence.means[evidence.sizes >= floor]
+        if not evidence.is_noisy or not len(means) or 2 * floor > _HIGHEST_FLOOR * self._budget:
+            return
+        lowest = float(means.min())
+        record, rounds = place.get("record") or (np.inf, 0)
+        rounds = 0 if lowest < record or self.level > 2 * floor else rounds + 1
+        place["record"] = [min(lowest, record), rounds]
+        if rounds >= _PATIENCE:
+            place.update(floor=2 * floor, record=None)
 
     def _room(self) -> int:
         """The observations left. Stepped past its budget, it goes on in rounds of a steady size."""
@@ -159,7 +176,7 @@ class Course:
     def _track(self) -> Track:
         place = self._place
         frame = Frame(self._grid, place["centre"], place["shape"])
-        return Track(frame, place["level"], place["weights"])
+        return Track(frame, place["level"], place["weights"], place.get("floor", 1))
 
     def _keep(self, track: Track, **more: Any) -> None:
         frame = track.frame

@@ -22,11 +22,15 @@ _MOST_PROBES = 90
 
 @dataclass(frozen=True)
 class Track:
-    """What a search carries from round to round. `level` is the sample size of its points."""
+    """What a search carries from round to round. `level` is the sample size of its points.
+
+    The level may fall while the model sees little noise, but not below `floor`.
+    """
 
     frame: Frame
     level: int = 1
     weights: np.ndarray | None = None
+    floor: int = 1
 
 
 @dataclass(frozen=True)
@@ -50,14 +54,16 @@ class Refinement:
 
         belief = model.belief(self._candidates)
         errors = Joint(model, belief).errors_against(0)
-        best = int((belief.mean + _CAUTION * errors).argmin())
+        feared = belief.mean + model.risk(belief)
+        best = int((feared + _CAUTION * errors).argmin())
         self._heights, self.leader = belief.mean, self._candidates[best]
         # With no round left to put a newcomer to the test, it has to be clearly better.
-        self.final_choice = self._candidates[(belief.mean + _FINAL_CAUTION * errors).argmin()]
+        self.final_choice = self._candidates[(feared + _FINAL_CAUTION * errors).argmin()]
         self._travelled = float(np.linalg.norm(frame.whiten(self.leader)) / self._radius)
         self._is_stalled = belief.mean[0] - belief.mean[best] <= errors[best] or (
             self._travelled < 0.12
         )
+        self._is_tied = model.rows.is_tied(track.level)
         self._own_noise = float(model.noise.own_variance(belief.mean.min(keepdims=True))[0])
         self._path_noise = model.noise.path if model.knows_noise else 0.0
         # Above one, more replications would help; below it, a smaller cloud would.
@@ -100,7 +106,9 @@ class Refinement:
             level += 1 + min(level // 2, budget // 16)
             chosen, _ = contest.choose(level, max(remaining, level), batch, is_race)
         regret = contest.regret * self._model.unit if self._is_stalled else np.inf
-        return Proposal(Track(frame, level, self._model.weights), pool[chosen], regret)
+        return Proposal(
+            Track(frame, level, self._model.weights, self._track.floor), pool[chosen], regret
+        )
 
     def _next_frame(self) -> Frame:
         """Centre on the leader, follow the bowl's shape, and widen or narrow."""
@@ -116,8 +124,11 @@ class Refinement:
         is_far_too_wide = for_noise < 0.05 and self._travelled < 0.05
         least = _SHRINK**2.5 if is_far_too_wide else _SHRINK
         for_travel = least + (_GROW - least) * min(self._travelled, 1) ** 1.5
-        size = max(for_travel, min(for_noise, 1.2))
-        if self._is_stalled and model.knows_noise and self._noise_to_misfit < 1:
+        widest = 1.0 if model.is_near_cliff else 1.2
+        size = max(for_travel, min(for_noise, widest))
+        if self._is_tied:
+            size = 1.2
+        elif self._is_stalled and model.knows_noise and self._noise_to_misfit < 1:
             size = min(size, 0.75)
         return Frame.around(frame.grid, self.leader, frame.shape @ (directions * stretch * size))
 
@@ -143,7 +154,9 @@ class Refinement:
         # Noise that tilts a whole replication is averaged by replications alone, not by points.
         shared = path / (path + 2 * self._own_noise + 2 * level * model.misfit)
         batch = min(batch, round(batch + shared * (model.frame.grid.rank + 3 - batch)))
-        if not model.knows_noise:
+        if self._is_tied:
+            level *= 2 if 6 * level * batch <= remaining else 1
+        elif not model.knows_noise:
             if self._evidence.is_noisy and self._travelled < 0.3:
                 level = max(level, 2)
         elif self._noise_to_misfit < 0.1 and model.frame.spreads.max() > _LATTICE_SCALE:
@@ -154,4 +167,4 @@ class Refinement:
                 level *= 2
             elif shared > 0.5 and remaining > batch * level:
                 level = remaining // batch + level // 2
-        return level, batch
+        return max(level, self._track.floor), batch

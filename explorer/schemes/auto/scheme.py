@@ -71,9 +71,10 @@ class ModelChoice(Selection):
         with _one_thread():
             leader = Course(state, _DEFAULT_BUDGET).leader() if state.neighbours else state.best
         ours, theirs = state.archive.values(leader), state.archive.values(state.best)
-        count = min(len(ours), len(theirs))
-        excess = ours[:count] - theirs[:count]
-        is_beaten = count >= 8 and excess.mean() > 3 * excess.std(ddof=1) / np.sqrt(count)
+        if not 8 <= len(ours) <= len(theirs):  # Fewer observations may have missed a rare cost.
+            return leader
+        excess = ours - theirs[: len(ours)]
+        is_beaten = excess.mean() > 3 * excess.std(ddof=1) / np.sqrt(len(ours))
         return state.best if is_beaten else leader
 
 

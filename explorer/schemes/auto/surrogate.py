@@ -12,6 +12,8 @@ from explorer.schemes.auto.kernels import Features, Kernels
 from explorer.schemes.auto.variance import fit_components
 
 _LEVEL_VARIANCE = 100.0  # Of the unknown constant, in standardised values.
+_OUTLIER = 3.0  # A row this far above the smooth part of the model stands on a cliff.
+_RISK_RADIUS = 3.0  # In cloud radii. Farther rows depart from the model for other reasons.
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,27 @@ class Evidence:
     offsets: np.ndarray
     means: np.ndarray
     sizes: np.ndarray
+    errors: np.ndarray  # Standard errors of the means; zero where unknown.
 
     @classmethod
     def of(cls, archive: Archive, grid: Grid, crn: bool) -> "Evidence":
         estimates = archive.estimates()
         index = np.flatnonzero(estimates.n)
-        is_noisy = bool((estimates.std_error > 0).any())
+        errors = np.nan_to_num(estimates.std_error[index])
         offsets = grid.offsets(archive.coordinates[index])
-        return cls(
-            archive, crn, is_noisy, index, offsets, estimates.mean[index], estimates.n[index]
-        )
+        means, sizes = estimates.mean[index], estimates.n[index]
+        return cls(archive, crn, bool(errors.any()), index, offsets, means, sizes, errors)
 
     def take(self, rows: np.ndarray) -> "Evidence":
-        arrays = ("index", "offsets", "means", "sizes")
+        arrays = ("index", "offsets", "means", "sizes", "errors")
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
+
+    def is_tied(self, level: int) -> bool:
+        """Counts and yes-or-no outputs can leave points equal until they have more replications."""
+        means = self.means[self.sizes == level]
+        if not self.is_noisy or len(means) < 6:
+            return False
+        return bool(np.isclose(means, means.min(), rtol=1e-13, atol=0).mean() > 0.4)
 
     def replications(self, rows: np.ndarray, count: int) -> np.ndarray:
         points = self.archive.points
@@ -52,6 +61,7 @@ class Rows:
     evidence: Evidence
     values: np.ndarray
     slopes: np.ndarray
+    cut: np.ndarray  # What was taken off the values atop a cliff.
 
 
 @dataclass(frozen=True)
@@ -77,12 +87,13 @@ class Surrogate:
     ) -> None:
         """`weights` are those of the previous round's fit, which one update then improves."""
         self.frame, self.kernels = frame, kernels
-        self.rows, self.values = rows.evidence, rows.values
+        self.rows, self.values, self._cut = rows.evidence, rows.values, rows.cut
         self.unit = 1 / float(rows.slopes[rows.values.argmin()] or np.inf) or np.inf
         self.features = kernels.features(frame, self.rows.offsets)
         patterns = kernels.patterns(self.features)
 
-        replicated, level = noise.replicated_rows(self.rows.sizes, frame.grid.rank + 5)
+        telling = self.rows.sizes * (rows.cut == 0)
+        replicated, level = noise.replicated_rows(telling, frame.grid.rank + 5)
         self.noise = noise.Noise()
         if level:
             scaled = self.rows.replications(replicated, level) * rows.slopes[replicated, None]
@@ -107,6 +118,10 @@ class Surrogate:
         self._dual = self.precision @ self.values
         self._order = np.argsort(self.features.keys)
         self.fitted = self.values - known @ self._dual
+        rough = (self._rough @ self._row_roughness) * self._dual
+        is_close = self.features.radius2 < _RISK_RADIUS**2
+        self._excess = (rows.cut + rough * (rough > _OUTLIER)) * is_close
+        self.is_near_cliff = bool(self._excess.any())
 
     @property
     def misfit(self) -> float:
@@ -133,6 +148,17 @@ class Surrogate:
         roughness[seen] = self._rough @ self._row_roughness[:, row[seen]]
         to_rows[seen, row[seen]] += roughness[seen]
         return Belief(features, to_rows @ self._dual, to_rows, roughness, (seen, row[seen]))
+
+    def risk(self, belief: Belief) -> np.ndarray:
+        """What each point may lose to a cliff: that of the rows around it, or its own if seen."""
+        if not self.is_near_cliff:
+            return np.zeros(len(belief.mean))
+        ours, theirs = belief.features, self.features
+        apart2 = ours.radius2[:, None] + theirs.radius2 - 2 * ours.position @ theirs.position.T
+        closeness = np.maximum(apart2, 1e-12) ** -2
+        risk = closeness @ self._excess / closeness.sum(axis=1)
+        risk[belief.same[0]] = self._cut[belief.same[1]]
+        return risk
 
     def errors(self, belief: Belief) -> np.ndarray:
         """The posterior standard deviation at each point."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.schemes.auto.cliffs import level_cliff
 from explorer.schemes.auto.frame import Frame
 from explorer.schemes.auto.kernels import GLOBAL
 from explorer.schemes.auto.nearby import batch_size
@@ -34,7 +35,7 @@ class Survey:
         )
         self._joint = joint = Joint(model, model.belief(self._pool))
         errors = np.sqrt(np.abs(joint.covariance.diagonal()))
-        self._best = int((joint.belief.mean + 0.5 * errors).argmin())
+        self._best = int((joint.belief.mean + 0.5 * errors + model.risk(joint.belief)).argmin())
         self.leader = self._pool[self._best]
 
     def propose(self, round_: int, spent: int, budget: int) -> Proposal | None:
@@ -54,7 +55,7 @@ class Survey:
         rivals = contenders[apart][np.argsort(-votes[apart], kind="stable")]
         lone = self._beyond_a_ridge(self._lows)
         suspects = np.vstack([self._lows[lone], self._near_lows[np.repeat(lone, 2)]])
-        in_doubt = votes[apart].sum() > _DOUBT * _DRAWS
+        in_doubt = votes[apart].sum() > _DOUBT * _DRAWS or self._evidence.is_tied(self._track.level)
         trends, bumps = np.split(model.weights[: len(GLOBAL)], [GLOBAL.TRENDS])
         is_bumpy = lone.any() or bumps.sum() > 0.35 * trends.sum()
         if round_ > _ROUNDS + 2 or not (
@@ -146,9 +147,11 @@ class Survey:
 
 def _rows(evidence: Evidence) -> Rows:
     best = evidence.take(np.argsort(evidence.means, kind="stable")[:_MOST_ROWS])
-    middle = np.median(best.means)
-    scale = (middle - best.means.min()) / 2 or np.ptp(best.means) or 1.0
-    values = (best.means - middle) / scale
+    means = level_cliff(best)
+    middle = np.median(means)
+    scale = (middle - means.min()) / 2 or np.ptp(means) or 1.0
+    values = (means - middle) / scale
     # Compress the bad half: only the good half's shape matters here.
     slopes = 1 / scale / np.hypot(1, np.maximum(values, 0) / 2)
-    return Rows(best, np.where(values > 0, 2 * np.arcsinh(values / 2), values), slopes)
+    values = np.where(values > 0, 2 * np.arcsinh(values / 2), values)
+    return Rows(best, values, slopes, (best.means - means) / scale)
