@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
-from explorer import solve
+from explorer import compare, solve
 from explorer.search.errors import SimulationError
 from explorer.search.workers import Workers
 from tests.search.models import PRESET, Counted, cost, problem
@@ -110,5 +110,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_result(tmp_path):
         distributed.Client(cluster) as client,
     ):
         result = solve(dying_once(tmp_path / "died"), 150, 0, PRESET, executor=client)
+        compared = compare(problem(), [PRESET], 3, 100, executor=client)
     assert (tmp_path / "died").exists()
     assert result == SERIAL
+    assert compared.to_csv() == compare(problem(), [PRESET], 3, 100, workers=1).to_csv()
