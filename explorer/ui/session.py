@@ -21,10 +21,13 @@ def served_document() -> Any:
     return document if document is not None and document.session_context else None
 
 
+def _in_kernel() -> bool:
+    return hasattr(getattr(builtins, "get_ipython", lambda: None)(), "kernel")
+
+
 def prepare_notebook() -> None:
     """Load Panel's scripts into a notebook that lacks them, from this machine and no other."""
-    in_kernel = hasattr(getattr(builtins, "get_ipython", lambda: None)(), "kernel")
-    if in_kernel and served_document() is None and not pn.extension._loaded:
+    if _in_kernel() and served_document() is None and not pn.extension._loaded:
         pn.extension(inline=True)
 
 
@@ -80,7 +83,9 @@ class Visit:
 
 def attach_to_kernel(state: ExplorerState) -> None:
     """In a notebook, finished work returns through the kernel's event loop."""
-    with suppress(RuntimeError):  # Without a loop, as in a script, work stays in the caller.
+    if not _in_kernel():  # A script's work stays in the caller, even if it has a loop of its own.
+        return
+    with suppress(RuntimeError):  # A cell's own thread has no loop.
         loop = asyncio.get_running_loop()
 
         def post(callback: Callable[[], None]) -> None:

@@ -18,7 +18,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-@pytest.fixture(scope="session")
+# Not for the session: while Playwright lives, its event loop runs in the other tests' thread.
+@pytest.fixture(scope="module")
 def browser():
     api = pytest.importorskip("playwright.sync_api", reason="browser tests need Playwright")
     path = next(filter(None, map(shutil.which, BROWSER_NAMES)), None)

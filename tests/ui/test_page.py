@@ -1,3 +1,6 @@
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
 import panel as pn
 import pytest
 
@@ -29,6 +32,16 @@ def test_a_users_scheme_gets_sliders_and_is_left_as_it_was():
     expected = Search(problems.bowl(), Jitter(reach=7, wide=True), seed=5, crn=False).step()
     assert view.search.history == [expected]
     assert (scheme.reach, "Iteration 1" in words(layout)) == (3, True)
+
+
+def test_a_script_with_an_event_loop_of_its_own_steps_at_once():
+    async def script():
+        view = explore(problems.bowl())
+        widget(pn.panel(view), "Step").clicks += 1
+        return view.state.cursor
+
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have left a loop in this one.
+        assert thread.submit(asyncio.run, script()).result() == 1
 
 
 def test_every_entry_of_the_menus_runs():
