@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.solvers import suites
 from benchmarks.solvers.report import smallest_miss, table
 from explorer import solve
-from explorer.schemes.auto import design, grid, phases, refine, scheme, surrogate
+from explorer.schemes.auto import cliffs, design, grid, phases, refine, scheme, surrogate
 
 FIRST_INSTANCE = 100
 _evidence_of = surrogate.Evidence.of
@@ -44,6 +44,12 @@ def _single_moves() -> Iterator[None]:
     grid.grid_of.cache_clear()
 
 
+@contextmanager
+def _no_cliffs() -> Iterator[None]:
+    with patch.object(cliffs, "_JUMP", 1e30), patch.object(surrogate, "_OUTLIER", np.inf):
+        yield
+
+
 WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "nothing": nullcontext,
     "the survey of basins": lambda: patch.object(phases, "_MOST_RANK_FOR_SURVEY", 0),
@@ -63,6 +69,11 @@ WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "logarithms on plateaus": lambda: patch.object(
         refine, "fit_nearby", lambda *arguments: _fit_nearby(*arguments[:-1], False)
     ),
+    "care at cliffs": _no_cliffs,
+    "more replications for ties": lambda: patch.object(
+        surrogate.Evidence, "is_tied", lambda self, level: False
+    ),
+    "more replications when stuck": lambda: patch.object(phases, "_PATIENCE", np.inf),
 }
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import erfc, exp, pi, sqrt
+from itertools import product
+from math import ceil, erfc, exp, pi, prod, sqrt
 
 import numpy as np
 
@@ -145,6 +146,49 @@ def newsvendor(d: int, rng: Rng) -> Instance:
         return float(np.maximum(spare * left, -short * left).sum())
 
     return _budgeted(simulate, truth, cost, [1] * d, int(0.9 * means.sum()), 8, exact=False)
+
+
+def penalty(d: int, rng: Rng) -> Instance:
+    """Linear costs, and a huge penalty for breaking a constraint that is not linear."""
+    prices, needed = rng.uniform(0.5, 2, d), rng.uniform(12, 25, d).prod()
+
+    def truth(x: Sequence[int]) -> float:
+        return float(prices @ x + 1e6 * (prod(x) < needed))
+
+    plans = ((*some, ceil(needed / prod(some))) for some in product(range(1, 61), repeat=d - 1))
+    best = min((plan for plan in plans if plan[-1] <= 60), key=truth)
+    return Instance(_problem(_noisy(truth, lambda g: 2.0, 0), truth, [60] * d, [50] * d), best)
+
+
+def shortfall(d: int, rng: Rng) -> Instance:
+    """Capacities that are cheap to hold and dear to run out of, which near the optimum is rare."""
+    means, sds = rng.uniform(12, 40, d), rng.uniform(2, 6, d)
+    prices, fines = rng.uniform(0.05, 0.2, d), rng.uniform(10, 30, d)
+
+    def cost(i: int, size: int) -> float:
+        return prices[i] * size + fines[i] * erfc((size - means[i]) / sds[i] / sqrt(2)) / 2
+
+    def truth(x: Sequence[int]) -> float:
+        return float(sum(cost(i, size) for i, size in enumerate(x)))
+
+    def simulate(x: Sequence[int], stream: Rng) -> float:
+        return float(prices @ x + fines @ (stream.normal(means, sds) > x))
+
+    best = tuple(int(np.argmin([cost(i, size) for size in range(71)])) for i in range(d))
+    return Instance(_problem(simulate, truth, [70] * d, [60] * d), best)
+
+
+def chance(d: int, rng: Rng) -> Instance:
+    """A yes-or-no failure. Under common random numbers most points tie in most replications."""
+    best, start = _best_and_start(rng, [40] * d)
+
+    def truth(x: Sequence[int]) -> float:
+        return 0.6 - 0.55 * exp(-np.square(np.subtract(x, best)).sum() / (150 * d))
+
+    def simulate(x: Sequence[int], stream: Rng) -> float:
+        return float(stream.random() < truth(x))
+
+    return Instance(_problem(simulate, truth, [40] * d, start), best)
 
 
 def _budgeted(

@@ -172,8 +172,8 @@ FEW_VARIABLES = 6
 _FRAMINGS = tuple(f"{n}-{way}" for way in ("integer", "rounded", "noisy") for n in (2, 5, 12))
 _EFFORTS = tuple(f"{n}-{effort}" for effort in (8, 64) for n in (1, 2, 4))
 PEERS = {
-    "tpe": Peer(tpe, ("12", "6"), ("3", "6", "12")),
+    "tpe": Peer(tpe, ("6", "3"), ("3", "6", "12")),
     "cmawm": Peer(cmawm, ("2", "1"), ("1", "2", "4", "8")),
-    "ngopt": Peer(ngopt, ("5-rounded", "5-rounded"), _FRAMINGS),
+    "ngopt": Peer(ngopt, ("2-rounded", "2-rounded"), _FRAMINGS),
     "rspline": Peer(rspline, ("2-64", "2-8"), _EFFORTS),
 }

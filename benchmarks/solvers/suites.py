@@ -40,6 +40,9 @@ GENERATED: dict[str, Callable[[np.random.Generator], Instance]] = {
     "capacity-6": partial(families.capacity, 6),
     "equality-8-shared": partial(families.capacity, 8, correlation=0.9, exact=True),
     "newsvendor-12-shared": partial(families.newsvendor, 12),
+    "penalty-3": partial(families.penalty, 3),
+    "shortfall-4-shared": partial(families.shortfall, 4),
+    "chance-3-shared": partial(families.chance, 3),
 }
 STANDARD = ("docks", "multimodal", "singular", "high_dimensional", "inventory", "flow_line")
 PROBLEMS = (*GENERATED, *STANDARD)

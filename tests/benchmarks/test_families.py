@@ -15,6 +15,9 @@ from benchmarks.solvers import families, suites
         (families.capacity, {}),
         (families.capacity, {"exact": True}),
         (families.newsvendor, {}),
+        (families.penalty, {}),
+        (families.shortfall, {}),
+        (families.chance, {}),
     ],
 )
 def test_brute_force_finds_the_stated_optimum(family, options):
