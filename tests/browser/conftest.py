@@ -18,16 +18,23 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-# Not for the session: while Playwright lives, its event loop runs in the other tests' thread.
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="browser tests need Playwright")
+@pytest.fixture(scope="session")
+def browser_path():
+    pytest.importorskip("playwright.sync_api", reason="browser tests need Playwright")
     path = next(filter(None, map(shutil.which, BROWSER_NAMES)), None)
     if path is None:
         pytest.skip(f"browser tests need one of {', '.join(BROWSER_NAMES)} on the PATH")
+    return path
+
+
+# Not for the session: while Playwright lives, its event loop runs in the other tests' thread.
+@pytest.fixture(scope="module")
+def browser(browser_path):
+    from playwright import sync_api as api
+
     api.expect.set_options(timeout=30_000)
     with api.sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
+        chromium = playwright.chromium.launch(executable_path=browser_path)
         yield chromium
         chromium.close()
 
@@ -53,7 +60,7 @@ def page(new_page):
 
 
 @pytest.fixture(scope="session")
-def serve(browser, tmp_path_factory):
+def serve(browser_path, tmp_path_factory):
     """`serve(script, *arguments)` runs `panel serve` until the tests end, and returns the URL."""
     logs = []
     with ExitStack() as servers:
