@@ -88,17 +88,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--workers", type=int, default=None)
+    parser.add_argument("--problems", nargs="+", choices=suites.PROBLEMS, default=suites.PROBLEMS)
+    parser.add_argument("--part", default="", help="only the parts with this in their names")
     options = parser.parse_args()
-    names, seeds = suites.PROBLEMS, range(options.seeds)
+    names, seeds = options.problems, range(options.seeds)
+    parts = [part for part in WITHOUT if part == "nothing" or options.part in part]
     with ProcessPoolExecutor(options.workers) as pool:
-        gaps = np.array(list(pool.map(gap, product(WITHOUT, names, seeds))))
-    gaps = gaps.reshape(len(WITHOUT), len(names), len(seeds))
+        gaps = np.array(list(pool.map(gap, product(parts, names, seeds))))
+    gaps = gaps.reshape(len(parts), len(names), len(seeds))
     # The solver benchmark's floor, which keeps the ratio of two zero gaps finite.
     misses = [smallest_miss(suites.instance(name, FIRST_INSTANCE)) for name in names]
     logs = np.log(gaps.mean(axis=2) + np.array(misses) / (2 * len(seeds)))
     rows = []
-    for part, changes in zip(list(WITHOUT)[1:], logs[1:] - logs[0], strict=True):
-        error = changes.std(ddof=1) / np.sqrt(len(names))
+    for part, changes in zip(parts[1:], logs[1:] - logs[0], strict=True):
+        error = changes.std(ddof=1) / np.sqrt(len(names)) if len(names) > 1 else np.nan
         low, mean, high = np.exp(changes.mean() + np.array([-error, 0, error]))
         worst = f"{names[changes.argmax()]} ×{np.exp(changes.max()):.1f}"
         rows.append([part, f"{mean:.2f} ({low:.2f} to {high:.2f})", worst])

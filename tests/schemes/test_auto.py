@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import ndtr
 
-from explorer import Problem, Search, algorithms, solve
+from explorer import Problem, Search, algorithms, problems, solve
 from explorer.problems.noise import standard_noise
 from explorer.schemes.auto import kernels, noise, variance
 from explorer.schemes.auto.frame import Frame
@@ -122,6 +122,12 @@ def test_it_allows_for_a_rare_cost_that_the_first_replications_miss():
     problem = Problem(cost, dict.fromkeys("ab", (0, 40)))
     least = min(map(truth, problem.region.points()))
     assert max(truth(solve(problem, 1500, seed=seed).x) for seed in range(4, 10)) < least + 3
+
+
+@pytest.mark.parametrize("seed", [8, 82])
+def test_on_rough_ground_it_reports_a_well_tried_point(seed):
+    # In these runs the last model favours a point that has hardly been simulated.
+    assert solve(problems.docks(), 2000, seed=seed).x == (63, 11, 22)
 
 
 def test_the_objectives_units_do_not_matter():

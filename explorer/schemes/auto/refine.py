@@ -17,6 +17,7 @@ _SIGNAL_TO_NOISE = 3.0  # The cloud stays wide enough for the bowl to stand out 
 _SHRINK, _GROW = 0.6, 1.5  # The cloud's change after no move, and after the longest.
 _ADAPTATION = 0.18  # At 0.5 the cloud would take the fitted bowl's shape in one round.
 _LATTICE_SCALE = 1.5  # Below this spread, single points are raced against each other.
+_ROUGH = 0.3  # Noise this small against the misfit no longer hides it.
 _MOST_PROBES = 90
 
 
@@ -58,7 +59,7 @@ class Refinement:
         best = int((feared + _CAUTION * errors).argmin())
         self._heights, self.leader = belief.mean, self._candidates[best]
         # With no round left to put a newcomer to the test, it has to be clearly better.
-        self.final_choice = self._candidates[(feared + _FINAL_CAUTION * errors).argmin()]
+        self._safest = self._candidates[(feared + _FINAL_CAUTION * errors).argmin()]
         self._travelled = float(np.linalg.norm(frame.whiten(self.leader)) / self._radius)
         self._is_stalled = belief.mean[0] - belief.mean[best] <= errors[best] or (
             self._travelled < 0.12
@@ -69,6 +70,16 @@ class Refinement:
         # Above one, more replications would help; below it, a smaller cloud would.
         noise = (self._own_noise + self._path_noise) / track.level
         self._noise_to_misfit = noise / (0.7 * model.misfit)
+
+    @property
+    def final_choice(self) -> np.ndarray:
+        """The point to report. On rough ground the model cannot vouch for a barely tried one."""
+        rows = self._model.rows
+        tried = np.flatnonzero(4 * rows.sizes >= rows.sizes.max())
+        is_rough = self._noise_to_misfit < _ROUGH and rows.sizes.max() >= 16
+        if not is_rough or (rows.offsets[tried] == self._safest).all(axis=1).any():
+            return self._safest
+        return rows.offsets[tried[self._model.fitted[tried].argmin()]]
 
     def _find_candidates(self) -> tuple[np.ndarray, np.ndarray]:
         """Points that may be the best nearby, the frame's centre first."""
