@@ -34,7 +34,8 @@ def _entropy(seed: int, purpose: str, *key: int) -> int:
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=16).digest(), "little")
 
 
-@lru_cache(maxsize=4096)
+# Points go through their replications in turn, so a cache smaller than that never hits.
+@lru_cache(maxsize=2**17)
 def _common_start(seed: int, purpose: str, replication: int) -> tuple[int, np.ndarray]:
     entropy = _entropy(seed, purpose, replication)
     return entropy, np.random.SeedSequence(entropy).generate_state(4, np.uint64)
