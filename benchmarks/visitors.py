@@ -29,6 +29,7 @@ class Visitor:
         token = re.findall(r'"token":\s*"([^"]+)"', page)[0]
         address = url.replace("http", "ws", 1) + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # As browsers do.
         await self._read_until("ACK")
         await self._send("PULL-DOC-REQ", {})
         document = json.loads(await self._read_until('"roots"'))
