@@ -1,5 +1,4 @@
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
 
 import panel as pn
 import pytest
@@ -40,8 +39,7 @@ def test_a_script_with_an_event_loop_of_its_own_steps_at_once():
         widget(pn.panel(view), "Step").clicks += 1
         return view.state.cursor
 
-    with ThreadPoolExecutor(1) as thread:  # Playwright may have left a loop in this one.
-        assert thread.submit(asyncio.run, script()).result() == 1
+    assert asyncio.run(script()) == 1
 
 
 def test_every_entry_of_the_menus_runs():

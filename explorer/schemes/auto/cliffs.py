@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.schemes.auto.surrogate import Evidence
+from explorer.schemes.auto.surrogate import ROUNDING, Evidence
 
 _FEWEST_BELOW = 6
 _JUMP = 4.0  # A cliff is this many times higher than the ground below it is uneven.
@@ -19,7 +19,7 @@ def level_cliff(evidence: Evidence, judged: np.ndarray | slice = slice(None)) ->
     means, errors = evidence.means[judged][order], evidence.errors[judged][order]
     surely = np.minimum.accumulate((means - 2 * errors)[::-1])[::-1]
     ground, jumps = means[:-1] - means[0], surely[1:] - means[:-1]
-    is_cliff = (jumps > _JUMP * ground) & (ground > 1e-13 * abs(means[0]))
+    is_cliff = (jumps > _JUMP * ground) & (ground > ROUNDING * abs(means[0]))
     is_cliff[: _FEWEST_BELOW - 1] = False
     if not is_cliff.any():
         return evidence.means

@@ -68,7 +68,7 @@ class Kernels:
         np.matmul(at.squares, at.squares.T.copy(), out=out[2])
         np.multiply(dot, dot, out=out[3])
         np.multiply(dot, out[3], out=out[4])
-        distance = _distance(at, at, dot)
+        distance = distances(at, at, dot)
         for index, length in enumerate(self.lengths, self.TRENDS):
             out[index] = _matern(distance, length)
         for index, wave in enumerate(at.waves, self.TRENDS + len(self.lengths)):
@@ -89,7 +89,7 @@ class Kernels:
             ours = [left.radius2[:, None], left.squares, *left.waves]
             theirs = np.hstack([right.radius2[:, None], right.squares, *right.waves])
             total += np.hstack([w * part for w, part in zip(scales, ours, strict=True)]) @ theirs.T
-        distance = _distance(left, right, dot)
+        distance = distances(left, right, dot)
         for weight, length in zip(others, self.lengths, strict=False):
             if weight:
                 bump = _matern(distance, length)
@@ -99,7 +99,7 @@ class Kernels:
 
 
 # These work in place because most of a run's time goes into them.
-def _distance(left: Features, right: Features, dot: np.ndarray) -> np.ndarray:
+def distances(left: Features, right: Features, dot: np.ndarray) -> np.ndarray:
     squared = dot * -2
     squared += left.radius2[:, None]
     squared += right.radius2

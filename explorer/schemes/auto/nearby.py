@@ -5,7 +5,7 @@ import numpy as np
 from explorer.schemes.auto.cliffs import level_cliff
 from explorer.schemes.auto.frame import Frame
 from explorer.schemes.auto.kernels import LOCAL
-from explorer.schemes.auto.surrogate import Evidence, Rows, Surrogate
+from explorer.schemes.auto.surrogate import ROUNDING, Evidence, Rows, Surrogate
 
 _FARTHEST = 20.0  # In cloud radii. Distant points still tell of a bowl's curvature.
 _CLOSE = 2.0  # In cloud radii. Farther out, a steep bowl would look like a cliff.
@@ -33,7 +33,7 @@ def fit_nearby(
     means = level_cliff(near, is_close)
     middle = np.median(means[:core])
     apart = np.abs(means - middle)
-    apart[apart < 1e-13 * abs(middle)] = 0  # Equal counts give means that differ by rounding.
+    apart[apart < ROUNDING * abs(middle)] = 0
     scale = 1.5 * np.median(apart[:core]) or apart[:core].mean() or apart.max() or 1.0
     values, slopes = (means - middle) / scale, np.full(len(apart), 1 / scale)
     cut = (near.means - means) / scale

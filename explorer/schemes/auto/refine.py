@@ -117,9 +117,7 @@ class Refinement:
             level += 1 + min(level // 2, budget // 16)
             chosen, _ = contest.choose(level, max(remaining, level), batch, is_race)
         regret = contest.regret * self._model.unit if self._is_stalled else np.inf
-        return Proposal(
-            Track(frame, level, self._model.weights, self._track.floor), pool[chosen], regret
-        )
+        return Proposal(Track(frame, level, self._model.weights), pool[chosen], regret)
 
     def _next_frame(self) -> Frame:
         """Centre on the leader, follow the bowl's shape, and widen or narrow."""

@@ -8,9 +8,10 @@ from explorer.core.archive import Archive
 from explorer.schemes.auto import noise
 from explorer.schemes.auto.frame import Frame
 from explorer.schemes.auto.grid import Grid
-from explorer.schemes.auto.kernels import Features, Kernels
+from explorer.schemes.auto.kernels import Features, Kernels, distances
 from explorer.schemes.auto.variance import fit_components
 
+ROUNDING = 1e-13  # Means of equal counts can differ by this share.
 _LEVEL_VARIANCE = 100.0  # Of the unknown constant, in standardised values.
 _OUTLIER = 3.0  # A row this far above the smooth part of the model stands on a cliff.
 _RISK_RADIUS = 3.0  # In cloud radii. Farther rows depart from the model for other reasons.
@@ -47,7 +48,7 @@ class Evidence:
         means = self.means[self.sizes == level]
         if not self.is_noisy or len(means) < 6:
             return False
-        return bool(np.isclose(means, means.min(), rtol=1e-13, atol=0).mean() > 0.4)
+        return bool(np.isclose(means, means.min(), rtol=ROUNDING, atol=0).mean() > 0.4)
 
     def replications(self, rows: np.ndarray, count: int) -> np.ndarray:
         points = self.archive.points
@@ -154,8 +155,8 @@ class Surrogate:
         if not self.is_near_cliff:
             return np.zeros(len(belief.mean))
         ours, theirs = belief.features, self.features
-        apart2 = ours.radius2[:, None] + theirs.radius2 - 2 * ours.position @ theirs.position.T
-        closeness = np.maximum(apart2, 1e-12) ** -2
+        apart = distances(ours, theirs, ours.position @ theirs.position.T)
+        closeness = np.maximum(apart, 1e-6) ** -4
         risk = closeness @ self._excess / closeness.sum(axis=1)
         risk[belief.same[0]] = self._cut[belief.same[1]]
         return risk
