@@ -1,4 +1,4 @@
-"""Main as released at 1ea329b keeps working, and what it saved opens whole."""
+"""Main as released keeps working, and what it saved opens whole."""
 
 import json
 import shutil
@@ -7,116 +7,223 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from explorer import Search, cli, solve
-from explorer.ui.model.links.link import read_link
-from explorer.ui.model.setup import Setup
-from explorer.ui.model.state import ExplorerState
+from explorer import Search, algorithms, cli
 from tests.release import facts
 
 DATA = Path(__file__).with_name("data")
-RELEASED = json.loads((DATA / "1ea329b.json").read_text())
+FIRST = "1ea329b"
+FOLDERS = {FIRST: DATA, "7e876e4": DATA / "7e876e4"}
+RELEASED = {release: json.loads((DATA / f"{release}.json").read_text()) for release in FOLDERS}
+RELEASED[FIRST] |= {
+    "links": [RELEASED[FIRST]["link"] | {"rival": "aha"}],
+    "held": {"unfinished-auto": RELEASED[FIRST]["unfinished-auto"]},
+}
+# The first release gave to the validation the calls that now repeat earlier ones.
+ROWS = dict.fromkeys(RELEASED, facts.rows) | {FIRST: facts.rows_without_repeats}
+
+COMMANDS = {
+    "solve --json": "solve bowl --budget 200 --seed 1 --algorithm aha",
+    "compare --json": "compare bowl --budget 200 --runs 2",
+    "solve limited --json": "solve limited.py --budget 200 --seed 0 --algorithm neighbourhood",
+    "compare limited --json": "compare limited.py --budget 200 --runs 2",
+}
+
+
+def each(section):
+    """Every release with each key of that section of its data."""
+    return [(release, key) for release, then in RELEASED.items() for key in then[section]]
+
+
+def each_command(prefix):
+    names = [name for name in COMMANDS if name.startswith(prefix)]
+    return [(release, name) for release, then in RELEASED.items() for name in names if name in then]
+
+
+def each_saved(prefix):
+    return [
+        (release, name)
+        for release, then in RELEASED.items()
+        for name in then | then["held"]
+        if name.startswith(prefix)
+    ]
 
 
 @pytest.fixture
-def saved(tmp_path):
-    return lambda name: Path(shutil.copy(DATA / f"{name}.db", tmp_path))
+def saved(release, name, tmp_path):
+    return Path(shutil.copy(FOLDERS[release] / f"{name}.db", tmp_path))
+
+
+@pytest.fixture
+def printed(name, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    Path("limited.py").write_text("from tests.release import facts\nproblem = facts.limited()\n")
+    assert cli.main([*COMMANDS[name].split(), "--json"]) == 0
+    return json.loads(capfd.readouterr().out)
+
+
+def leaves(value, path=()):
+    """Nested objects as one, by path, so that keys may be added at any depth."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = dict(enumerate(value))
+    if not (isinstance(value, dict) and value):
+        return {path: value}
+    return {at: leaf for key in value for at, leaf in leaves(value[key], (*path, key)).items()}
 
 
 def accepts_every_call(now, then):
     """Released parameters keep their place, kind and default, and new ones can be left out."""
     by_name = {name: (place, kind, default) for place, (name, kind, default) in enumerate(now)}
     for place, (name, kind, default) in enumerate(then):
-        own_place, own_kind, own_default = by_name.pop(name, (None, None, None))
-        if own_kind != kind or default not in ("required", own_default):
+        new_place, new_kind, new_default = by_name.pop(name, (None, None, None))
+        if new_kind != kind or default not in ("required", new_default):
             return False
-        if kind.startswith("POSITIONAL") and own_place != place:
+        if kind.startswith("POSITIONAL") and new_place != place:
             return False
-    return all(default != "required" for _, _, default in by_name.values())
+    return all(default != "required" or "VAR" in kind for _, kind, default in by_name.values())
 
 
-def test_every_released_name_is_there_and_takes_the_calls_that_it_took():
+def shown_by(query):
+    """What the dashboard shows on opening a link. Only this function knows `explorer.ui`."""
+    from explorer.ui.model.links.link import read_link
+    from explorer.ui.model.links.place import go_to_place
+    from explorer.ui.model.setup import LAYERS, Setup
+    from explorer.ui.model.state import ExplorerState
+
+    def steps(run):
+        return [[step.best, step.total] for step in run.search.history]
+
+    fields = dict(parse_qsl(query))
+    state = ExplorerState(read_link(fields, Setup()))
+    go_to_place(state, fields)
+    return {
+        "cursor": state.cursor,
+        "phase": state.phase,
+        "by_phase": state.by_phase,
+        "steps": steps(state.run),
+        "rival": state.rival and state.rival.search.algorithm.name,
+        "rival_steps": state.rival and steps(state.rival)[: state.rival_cursor],
+        "ghosts": len(state.ghosts),
+        "ghost_steps": [steps(ghost) for ghost in state.ghosts],
+        "axes": state.axes,
+        "zoom": state.zoom,
+        "hidden": sorted(set(LAYERS) - state.layers),
+        "pending": state.algorithm.settings() if state.has_pending_change else None,
+        "skip": state.setup().skips_failures,
+        "tab": state.tab,
+        "side": state.side,
+        "controls": state.settings_open,
+        "present": state.presenting,
+    }
+
+
+@pytest.mark.parametrize("release", RELEASED)
+def test_every_released_name_is_there_and_takes_the_calls_that_it_took(release):
     now = facts.interface()
     broken = [
         name
-        for name, then in RELEASED["interface"].items()
-        if name not in now or (then is not None and not accepts_every_call(now[name], then))
+        for name, then in RELEASED[release]["interface"].items()
+        if name not in now or (then is not None and not accepts_every_call(now[name] or [], then))
     ]
     assert broken == []
+    assert {"auto", *RELEASED[release]["courses"]} <= set(algorithms.PRESETS)
 
 
-@pytest.mark.parametrize("preset", RELEASED["courses"])
-def test_a_preset_takes_the_course_that_it_took(preset):
-    assert facts.courses(preset) == RELEASED["courses"][preset]
+@pytest.mark.parametrize(("release", "preset"), each("courses"))
+def test_a_preset_takes_the_course_that_it_took(release, preset):
+    then = RELEASED[release]["courses"][preset]
+    assert [facts.course(preset, case, ROWS[release]) for case in range(len(then))] == then
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_keeps_its_flags(command, capsys):
+@pytest.mark.parametrize(("release", "command"), each("flags"))
+def test_a_command_keeps_its_flags(release, command, capsys):
     with pytest.raises(SystemExit):
-        cli.main([command, "--help"])
-    assert set(RELEASED["flags"][command]) <= set(capsys.readouterr().out.replace(",", " ").split())
+        cli.main([*command.split(), "--help"])  # "" is the program itself.
+    now = capsys.readouterr().out.replace(",", " ").split()
+    assert set(RELEASED[release]["flags"][command]) <= set(now)
 
 
-def test_solve_prints_the_json_that_it_printed(capfd):
-    cli.main(["solve", "bowl", "--budget", "200", "--seed", "1", "--algorithm", "aha", "--json"])
-    now = json.loads(capfd.readouterr().out)
-    then = RELEASED["solve --json"]
-    estimate = {"mean", "interval", "replications"}  # Two of its calls now repeat earlier ones.
-    assert {key: now[key] for key in then.keys() - estimate}.items() <= then.items()
-    assert now["replications"] == then["replications"] - 2
-    assert now["interval"][0] < now["mean"] < now["interval"][1]
+@pytest.mark.parametrize(("release", "name"), each_command("solve"))
+def test_solve_prints_the_json_that_it_printed(release, name, printed):
+    then = dict(RELEASED[release][name])
+    if release == FIRST:
+        then["replications"] -= 2  # Two of its calls now repeat earlier ones.
+        del then["mean"], then["interval"]
+    now = leaves(printed)
+    for path, value in leaves(then).items():
+        assert now[path] == pytest.approx(value), path
+    assert printed["interval"][0] < printed["mean"] < printed["interval"][1]
 
 
-def test_compare_prints_the_json_keys_that_it_printed(capfd):
-    cli.main(["compare", "bowl", "--budget", "200", "--runs", "2", "--json"])
-    now, then = json.loads(capfd.readouterr().out), RELEASED["compare --json"]
-    assert then.keys() <= now.keys()
-    assert then["algorithms"][0].keys() <= now["algorithms"][0].keys()
+@pytest.mark.parametrize(("release", "name"), each_command("compare"))
+def test_compare_prints_the_json_keys_that_it_printed(release, name, printed):
+    assert leaves(RELEASED[release][name]).keys() <= leaves(printed).keys()
 
 
-def test_a_version_1_link_shows_the_run_that_it_showed():
-    link = RELEASED["link"]
-    state = ExplorerState(read_link(dict(parse_qsl(link["query"])), Setup()))
-    steps = [[list(step.best), step.total] for step in state.run.search.history]
-    assert (state.cursor, steps) == (link["cursor"], link["steps"])
-    assert state.rival.search.algorithm.name == "aha"
+@pytest.mark.parametrize(
+    "link",
+    [
+        pytest.param(link, id=f"{release}-{number}")
+        for release, then in RELEASED.items()
+        for number, link in enumerate(then["links"])
+    ],
+)
+def test_a_link_shows_the_run_that_it_showed(link):
+    then = leaves({key: value for key, value in link.items() if key not in ("query", "says")})
+    now = leaves(facts.plain(shown_by(link["query"])))
+    assert {path: now.get(path, "missing") for path in then} == then
 
 
-def test_a_finished_solve_gives_its_result_and_is_left_as_it_is(saved):
-    path = saved("finished")
-    result = solve(facts.model(), 300, checkpoint=path)
-    assert facts.outcome(result) == RELEASED["finished"]
-    assert path.read_bytes() == (DATA / path.name).read_bytes()
+@pytest.mark.parametrize(("release", "name"), each("held"))
+def test_a_saved_run_opens_whole(release, name, saved):
+    now = facts.held(Search.load(saved))
+    for key, value in RELEASED[release]["held"][name].items():
+        assert now[key] == pytest.approx(value), key
 
 
-def test_an_unfinished_auto_run_opens_whole_and_goes_on(saved):
-    path, then = saved("unfinished-auto"), RELEASED["unfinished-auto"]
-    loaded = Search.load(path)
-    held = loaded.frame()
-    assert (len(loaded.history), len(held)) == (then["steps"], then["rows"])
-    assert held.value.sum() == pytest.approx(then["sum"])
-    result = solve(facts.model(), 400, checkpoint=path)
+@pytest.mark.parametrize(("release", "name"), each_saved("finished"))
+def test_a_finished_solve_gives_its_result_and_is_left_as_it_is(release, name, saved):
+    result = facts.resume(saved, 300)
+    x, numbers, status = RELEASED[release][name]
+    assert facts.outcome(result)[:2] == [x, numbers]
+    assert result.status.startswith(status.partition(".")[0])  # Each release words the rest.
+    assert saved.read_bytes() == (FOLDERS[release] / saved.name).read_bytes()
+
+
+@pytest.mark.parametrize(("release", "name"), each_saved("finished"))
+def test_a_finished_solve_goes_on_to_a_larger_budget(release, name, saved):
+    held = Search.load(saved).frame()
+    result = facts.resume(saved, 330)
+    assert result.observations == 330
+    assert len(held.merge(result.frame())) == len(held)
+
+
+@pytest.mark.parametrize(("release", "name"), each_saved("unfinished-auto"))
+def test_an_unfinished_auto_run_goes_on_to_a_good_answer(release, name, saved):
+    held = Search.load(saved).frame()
+    result = facts.resume(saved, 400)
     assert result.observations == 400
     assert len(held.merge(result.frame())) == len(held)
-    assert result.x.a == 7
+    assert facts.is_good(result.search.problem, result.x)
 
 
-def test_an_unfinished_compass_run_ends_as_it_would_have(saved):
-    result = solve(facts.model(), 400, checkpoint=saved("unfinished-compass"))
-    x, (mean, _, _, observations, replications), status = RELEASED["unfinished-compass"]
-    fresh = [row[2] for row in facts.rows_as_released(result) if row[-1] == "validation"]
+@pytest.mark.parametrize(("release", "name"), each_saved("unfinished-compass"))
+def test_an_unfinished_compass_run_ends_as_it_would_have(release, name, saved):
+    result = facts.resume(saved, 400)
+    x, (mean, _, _, observations, replications), status = RELEASED[release][name]
+    fresh = [row[2] for row in ROWS[release](result) if row[-1] == "validation"]
     assert (list(result.x), result.observations, result.status) == (x, observations, status)
     assert (sum(fresh) / len(fresh), len(fresh)) == (pytest.approx(mean), replications)
 
 
-@pytest.mark.parametrize("name", ["ask-auto", "ask-compass"])
-def test_the_jobs_of_an_open_ask_can_still_be_told(saved, name):
-    search = Search.load(saved(name), facts.model())
-    jobs = RELEASED[name]
+@pytest.mark.parametrize(("release", "name"), each_saved("ask"))
+def test_the_jobs_of_an_open_ask_can_still_be_told(release, name, saved):
+    search, jobs = Search.load(saved, facts.model()), RELEASED[release][name]
     search.tell([((x, replication), 1000.0 + n) for n, (x, replication, _) in enumerate(jobs)])
     assert (search.frame().value >= 1000).sum() == len(jobs)
     assert search.ask()
 
 
-def test_an_open_ask_of_a_fixed_preset_asks_for_the_same_calls(saved):
-    requests = Search.load(saved("ask-compass"), facts.model()).ask()
-    assert [[list(r.x), r.replication, r.seed] for r in requests] == RELEASED["ask-compass"]
+@pytest.mark.parametrize(("release", "name"), each_saved("ask-compass"))
+def test_an_open_ask_of_a_fixed_preset_asks_for_the_same_calls(release, name, saved):
+    requests = Search.load(saved, facts.model()).ask()
+    assert [[list(r.x), r.replication, r.seed] for r in requests] == RELEASED[release][name]
