@@ -9,8 +9,9 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 
-# Okabe and Ito's colours. The dashes tell the curves apart without them.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f")
+from explorer.charts.colours import colours_for
+
+# The dashes tell the curves apart without their colours.
 _DASHES = ("solid", "dashed", "dotdash", "dotted")
 _GUIDE = "#7f7f7f"
 # Without `shared_axes`, plots on one page whose dimensions share a name would zoom together.
@@ -48,7 +49,7 @@ def curves(
         hv.Curve(([0, totals[-1]], [limit] * 2), x, "mean").opts(
             color=colour, line_width=1, backend="bokeh"
         )
-        for limit, colour in zip((limits or {}).values(), cycle(_COLOURS))
+        for limit, colour in zip((limits or {}).values(), colours_for(limits or ()), strict=True)
     ]
     return plot.clone([*plot, *levels]).opts(xlim=(0, totals[-1]), backend="bokeh")
 
@@ -77,9 +78,6 @@ def against_values(
         xticks=list(zip(places.tolist(), texts, strict=True)),
         xlim=(places.min() - margin, places.max() + margin),
         show_legend=len(bands) > 1,
-        legend_position="top",
-        legend_cols=min(len(bands), 4),
-        legend_opts={"margin": 0, "padding": 2, "spacing": 8},
         backend="bokeh",
     )
 
@@ -98,7 +96,7 @@ def _banded(
     means = np.array([mean for mean, _, _ in bands.values()])
     is_log = is_log and _spans_decades(means) and not (is_marked and (means <= 0).any())
     areas, lines = [], []
-    styles = zip(bands.items(), cycle(_COLOURS), cycle(_DASHES), strict=False)
+    styles = zip(bands.items(), colours_for(bands), cycle(_DASHES), strict=False)
     for (name, (mean, low, high)), colour, dash in styles:
         if is_log:
             bottom = means[means > 0].min() / 2
@@ -113,28 +111,20 @@ def _banded(
         if is_marked:
             marks = hv.Scatter((places, mean), x, y, label=name)
             lines.append(marks.opts(color=colour, size=7, backend="bokeh"))
-    heights = np.log(np.where(means > 0, means, np.nan)) if is_log else means
     return hv.Overlay([*areas, *lines]).opts(
         title=title,
         ylabel="",
         logy=is_log,
         ylim=(-0.02 * is_marked, 1.02) if is_share else (None, None),
-        legend_position=_emptiest_corner(heights, (0, 1) if is_share else None),
-        legend_opts={"background_fill_alpha": 0.6},
+        **_legend(len(bands)),
         **_FRAME,
     )
 
 
-def _emptiest_corner(heights: np.ndarray, limits: tuple[float, float] | None) -> str:
-    known = heights[np.isfinite(heights)]
-    low, high = limits or ((known.min(), known.max()) if len(known) else (0, 1))
-    third = max(1, heights.shape[1] // 3)
-    sides = {"right": heights[:, -third:], "left": heights[:, :third]}
-    covered = {}
-    for side, own in sides.items():
-        covered[f"top_{side}"] = (own > high - 0.4 * (high - low)).sum()
-        covered[f"bottom_{side}"] = (own < low + 0.4 * (high - low)).sum()
-    return min(covered, key=covered.__getitem__)
+def _legend(entries: int) -> dict[str, Any]:
+    """Above the plot, where it covers nothing."""
+    look = {"margin": 0, "padding": 2, "spacing": 8, "border_line_alpha": 0}
+    return {"legend_position": "top", "legend_cols": min(entries, 2), "legend_opts": look}
 
 
 def _spans_decades(means: np.ndarray) -> bool:
@@ -154,9 +144,9 @@ def endings(shares: Mapping[str, Mapping[str, float]]) -> hv.Overlay:
     thickness = 0.8 / len(shares)
     dimensions = [hv.Dimension("none"), "place", hv.Dimension("share"), "top"]
     layers = []
-    for index, ((name, own), colour) in enumerate(zip(shares.items(), cycle(_COLOURS))):
+    for index, (name, colour) in enumerate(zip(shares, colours_for(shares), strict=True)):
         tops = -np.arange(len(places)) + 0.4 - index * thickness
-        corners = (np.zeros(len(places)), tops - thickness, list(own.values()), tops)
+        corners = (np.zeros(len(places)), tops - thickness, list(shares[name].values()), tops)
         bars = hv.Rectangles(corners, dimensions, label=name)
         layers.append(bars.opts(color=colour, line_alpha=0, show_legend=True, backend="bokeh"))
     return hv.Overlay(layers).opts(
@@ -165,8 +155,7 @@ def endings(shares: Mapping[str, Mapping[str, float]]) -> hv.Overlay:
         ylabel="",
         xlim=(0, 1),
         yticks=[(-index, place) for index, place in enumerate(places)] or None,
-        legend_position="bottom_right",
-        legend_opts={"background_fill_alpha": 0.6},
+        **_legend(len(shares)),
         **_FRAME,
     )
 
@@ -180,9 +169,10 @@ def against_normal(values: np.ndarray) -> hv.Overlay:
     heights = np.histogram(values, edges)[0] / max(1, len(values)) / (edges[1] - edges[0])
     bars = hv.Histogram((edges, heights), kdims=x, vdims="Density", label="Runs")
     z = np.linspace(-reach, reach, 401)
-    normal = hv.Curve((z, np.exp(-z * z / 2) / np.sqrt(2 * np.pi)), x, "Density", label="N(0, 1)")
+    normal = hv.Curve((z, np.exp(-z * z / 2) / np.sqrt(2 * np.pi)), x, "Density", label="Normal")
     layers = [
-        bars.opts(color=_COLOURS[0], alpha=0.5, line_color=_GUIDE, backend="bokeh"),
-        normal.opts(color=_COLOURS[1], line_width=2.5, backend="bokeh"),
+        bars.opts(color=_GUIDE, alpha=0.4, line_color=_GUIDE, backend="bokeh"),
+        normal.opts(color="#0072b2", line_width=2.5, backend="bokeh"),
     ]
-    return hv.Overlay(layers).opts(title="Scaled errors of the sample best's mean", **_FRAME)
+    title = "Scaled errors of the sample best's mean"
+    return hv.Overlay(layers).opts(title=title, **_legend(2), **_FRAME)

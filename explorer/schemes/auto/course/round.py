@@ -99,4 +99,4 @@ def _reason(lead: Lead, n: int, is_tied: bool, is_race: bool) -> str:
         return "The cloud follows it downhill"
     if is_race:
         return "Its closest rivals are put to the test"
-    return "The new points are those that tell most about where the bottom lies"
+    return "It simulates the points that tell most about where the bottom lies"

@@ -1,4 +1,4 @@
-"""Fill the report's template. Jinja escapes every value, so users' names stay text."""
+"""Fill the report's template. Jinja and the charts escape every value, so names stay text."""
 
 import math
 import platform
@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from explorer.charts import chart_styles
 from explorer.core.space.point import Point
 from explorer.search.ledger import Ledger
 from explorer.search.solving.inference.evidence import RunEvidence
 from explorer.search.solving.inference.nearby import Nearby
 from explorer.search.solving.report import what_if
-from explorer.search.solving.report.charts import Diagram, chart
+from explorer.search.solving.report.charts import banded_chart
 from explorer.search.solving.results.summary import rounded
 
 _MOST_OUTPUTS_DRAWN = 12
@@ -47,6 +48,7 @@ def report_page(result: Any, ledger: Ledger, x: Point) -> str:
 
     return _template().render(
         result=result,
+        chart_styles=chart_styles(),
         problem=problem,
         objective=objective,
         safe=safe,
@@ -58,13 +60,8 @@ def report_page(result: Any, ledger: Ledger, x: Point) -> str:
         is_paired=bool(evidence.baseline(region.start)),
         runners_up=result.alternatives,
         responses=[
-            (
-                region.titles[own.axis],
-                own.partner,
-                region.unordered[own.axis],
-                _charts(ledger, own, x),
-            )
-            for own in responses
+            (region.titles[response.axis], response.partner, _charts(ledger, response, x))
+            for response in responses
         ],
         trade_offs=what_if.trade_offs(region, goal, nearby) if has_trade_offs else {},
         changes=changes,
@@ -78,34 +75,36 @@ def report_page(result: Any, ledger: Ledger, x: Point) -> str:
     )
 
 
-def _charts(ledger: Ledger, response: what_if.Response, x: Point) -> dict[str, Diagram | None]:
+def _charts(ledger: Ledger, response: what_if.Response, x: Point) -> str:
     region, axis, points = ledger.problem.region, response.axis, response.points
     chosen, last = points.index(x), len(points) - 1
     named = range(len(points)) if len(points) <= 5 else sorted({0, chosen, last})
     labels = {index: region.text(axis, points[index][axis]) for index in named}
     positions = range(len(points)) if region.unordered[axis] else [y[axis] for y in points]
-    return {
-        name: chart(
-            (150, 84),
+    requirements = ledger.problem.requirements
+    return "".join(
+        banded_chart(
+            name,
             positions,
             labels,
             means,
-            2 * doubts,
-            [own.limit for own in ledger.problem.requirements if own.output == name],
-            chosen,
+            2 * deviations,
+            limits=[required.limit for required in requirements if required.output == name],
+            chosen=chosen,
+            is_joined=not region.unordered[axis],
         )
-        for name, (means, doubts) in response.outputs.items()
-    }
+        for name, (means, deviations) in response.outputs.items()
+    )
 
 
-def _progress(ledger: Ledger) -> Diagram | None:
+def _progress(ledger: Ledger) -> str:
     steps = [step for step in ledger.loop.history if math.isfinite(step.mean)]
     if len(steps) < 2:
-        return None
+        return ""
     kept = np.unique(np.linspace(0, len(steps) - 1, _MOST_STEPS_DRAWN).astype(int))
     totals, means = zip(*((steps[i].total, steps[i].mean) for i in kept), strict=True)
     labels = {index: f"{totals[index]:,}" for index in (0, len(totals) - 1)}
-    return chart((640, 140), totals, labels, np.array(means), np.zeros(len(means)))
+    return banded_chart("", totals, labels, np.array(means), np.zeros(len(means)))
 
 
 def _call(result: Any, ledger: Ledger) -> str:
