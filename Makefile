@@ -22,6 +22,7 @@ test: $(VENV)/has-test
 lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/oxlint --deny-warnings explorer tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -1,108 +1,210 @@
-"""The whole dashboard: the viewers in their places, drawn together once for each frame."""
+"""The whole page as HTML: the header, the tab on show and any notice.
 
-import logging
+A click on Step arrives at `Page.act`, which calls `ExploreTab.on_step`. That changes the state,
+which has the page drawn again, and the new HTML goes to `HtmlView`.
+"""
+
 from collections.abc import Callable
 from functools import partial
+from html import escape
 from typing import Any
 
-import panel as pn
-
-from explorer.ui import plugins
-from explorer.ui.kit.theme import css_variables
-from explorer.ui.kit.widgets import page_box
-from explorer.ui.model.links.place import write_place
+from explorer.ui.export import Document, run_document
+from explorer.ui.kit.component import offers
+from explorer.ui.kit.html import button, reused, tag
+from explorer.ui.kit.words import markup
+from explorer.ui.model import link
 from explorer.ui.model.menus import Menus
-from explorer.ui.model.state import ExplorerState
-from explorer.ui.panels.bridge import Bridge
-from explorer.ui.panels.download import download
-from explorer.ui.panels.explore_tab import ExploreTab
-from explorer.ui.panels.header import Header
-from explorer.ui.panels.report import report_tab
-from explorer.ui.panels.tabs import Tabs
+from explorer.ui.model.state import ExplorerState, Offer
+from explorer.ui.model.threads import Job, Worker
+from explorer.ui.pictures.view_state import ViewState
+from explorer.ui.tabs.explore.tab import ExploreTab
+from explorer.ui.tabs.lessons.challenge import ChallengeTab
+from explorer.ui.tabs.lessons.tab import LessonsTab
+from explorer.ui.tabs.sandbox.tab import SandboxTab
+from explorer.ui.tabs.studies.tab import StudiesTab
+from explorer.ui.tabs.view import View, safely
 
-_log = logging.getLogger(__name__)
+_TITLE = """<h1><svg viewBox="-12 -12 24 24" aria-hidden="true">
+<path d="M-10-4l8-7 12 5 1 10-10 7-10-5z" class="m-area"/>
+<path d="M-9.5 0H10.5M0-10V10.5" class="m-rays"/>
+<circle r="3.2" class="m-best"/></svg><span>COMPASS explorer</span></h1>"""
 
-_REDRAWS = ["frame", "theme", "side", "tab", "by_phase", "presenting", "settings_open"]
-_REDRAWS += ["lesson_needs_curve"]
-_STATUS = ["playing", "busy", "progress", "speed", "message", "offer"]
+
+class ReportTab(View):
+    """The report is a page with styles of its own, so it gets a frame."""
+
+    def __init__(self, state: ExplorerState) -> None:
+        super().__init__(state)
+        self._page = state.result._page() if state.result else ""
+
+    def html(self) -> str:
+        return reused(tag("iframe", title="Report", class_="card", sandbox=True, srcdoc=self._page))
+
+    def document(self) -> Document:
+        return Document("report", "", self._page)
 
 
-class Page:
-    """`address` gives the link's query. Only a page with a browser tab to itself has one."""
+class Page(View):
+    """Calls `show` with its HTML after each change of the state.
+
+    `address` gives the query of the run's link. Only a page with a browser tab to itself has one.
+    """
 
     def __init__(
         self,
         state: ExplorerState,
+        show: Callable[[str], None] = lambda html: None,
         address: Callable[[], str] | None = None,
-        menus: Menus | None = None,
     ) -> None:
-        self.state, self._address = state, address
-        self.menus = menus or Menus(state.subject, state.algorithm, state.own)
-        self.explore: ExploreTab | None = None
-        self.bridge = Bridge(state, owns_page=address is not None)
-        others = {"Report": partial(report_tab, state.result)} if state.result else {}
-        tabs = Tabs(
-            state,
-            "tab",
-            {"Explore": self._make_explore, **self._sheets("wide", others | plugins.TABS)},
-        )
-        self.header = Header(state, tabs, address, partial(download, state, self.bridge.deliver))
-        self.layout = page_box("page", self.header.layout, self.bridge)
-        tabs.fill(self.layout)
-        state.param.watch(self._follow, _REDRAWS + _STATUS, precedence=1)
-        state.bookmarks.param.watch(lambda _: self._show_address(), "changed")
-        self._draw(everything=True)
+        super().__init__(state)
+        self._show, self._address = show, address
+        menus = Menus(state.subject, state.algorithm, state.file)
+        self._makers: dict[str, Callable[[ExplorerState], View]] = {
+            "Explore": partial(ExploreTab, menus=menus),
+            **({"Report": ReportTab} if state.result else {}),
+            "Lessons": LessonsTab,
+            "Challenge": ChallengeTab,
+            "Sandbox": SandboxTab,
+            "Many runs": StudiesTab,
+        }
+        self._tabs: dict[str, View] = {}
+        self._exporter = Worker(state.host)
+        self._is_drawing = False
+        self.shown = ""
+        state.param.watch(self._follow, list(state.param))
 
-    def _make_explore(self) -> Any:
-        self.explore = ExploreTab(self.state, self.menus, self._sheets("side", plugins.SIDES))
-        return self.explore.layout
+    @property
+    def title(self) -> str:
+        """Of the tab on show. A link may name any."""
+        return self.state.tab if self.state.tab in self._makers else "Explore"
 
-    def _sheets(self, name: str, makers: dict[str, Any]) -> dict[str, Callable[[], Any]]:
-        def sheet(title: str) -> Any:
-            return page_box(name, makers[title](self.state))
+    @property
+    def tab(self) -> View:
+        if self.title not in self._tabs:
+            self._tabs[self.title] = self._makers[self.title](self.state)
+        return self._tabs[self.title]
 
-        return {title: partial(sheet, title) for title in makers}
+    def act(self, message: str) -> None:
+        """Do what a control on show asks for. Any other message is out of date, or forged."""
+        if not offers(self.shown, message):
+            return
+        name, has_value, value = message.partition(":")
+        verb, *arguments = name.split(".")
+        views = self, self.tab, *self.tab.parts()
+        handler = next(filter(None, (getattr(view, f"on_{verb}", None) for view in views)))
+        with self.state.together():
+            try:
+                handler(*arguments, *[value] * bool(has_value))
+            except ValueError as error:
+                self.state.message = str(error)[:300]
+            if not self.state.busy:
+                self.state.touch()
+
+    def draw(self) -> None:
+        self._is_drawing = True  # A tab that opens may change the state, and is drawn anyway.
+        try:
+            self.shown = self.html()
+        finally:
+            self._is_drawing = False
+        self._show(self.shown)
 
     def _follow(self, *events: Any) -> None:
         has_only_begun_work = self.state.busy and all(event.name == "busy" for event in events)
-        if self.state.closed or has_only_begun_work:
-            return
-        with pn.io.hold():
-            self._draw(everything=any(event.name in _REDRAWS for event in events))
-        if self._address is None:
-            pn.io.push_notebook(self.layout)
+        if not (self.state.closed or self._is_drawing or has_only_begun_work):
+            self.draw()
 
-    def _draw(self, everything: bool) -> None:
-        state, bridge = self.state, self.bridge
-        explore = self.explore if state.tab == "Explore" else None
-        if everything:
-            self.layout.styles = css_variables(state.theme)
-            modes: dict[str, Any] = {
-                "page": True,
-                "whole": self._address,
-                "presenting": state.presenting,
-            }
-            modes["elsewhere"] = explore is None
-            self.layout.css_classes = [name for name, holds in modes.items() if holds]
-        if everything and explore:
-            for view in explore.arrange():
-                try:
-                    view.draw()
-                except Exception as error:  # A user's scheme can declare anything as its area.
-                    _log.exception("a view could not be drawn")
-                    message = f"This step cannot be drawn: {error!r}"
-                    state.param.update(playing=False, message=message)
-            bridge.hints = [list(pair) for pair in explore.hints().items()]
-        if explore:
-            explore.transport.draw()
-        self.header.draw()
-        self._show_address()
-        bridge.takes_keys = explore is not None
-        awaits_tick = state.playing and not state.busy and explore is not None
-        bridge.clock = [state.frame, True, 1000 / state.speed] if awaits_tick else [0, False, 0]
-
-    def _show_address(self) -> None:
-        if self._address and not self.state.busy:
+    def html(self) -> str:
+        state = self.state
+        main = self._waiting() if state.file.is_opening else safely(lambda: self.tab.html())
+        kinds = {"page": True, "whole": self._address, "presenting": state.presenting}
+        queries: dict[str, str] = {}
+        if self._address and not (state.busy or state.file.is_opening):
             run = self._address()
-            places = (write_place(self.state, shared) for shared in (False, True))
-            self.bridge.address = [f"{run}&{place}".rstrip("&") for place in places]
+            for name, shared in ("data_address", False), ("data_link", True):
+                queries[name] = f"{run}&{link.write_place(state, shared)}".rstrip("&")
+        return tag(
+            "div",
+            f"{self._header()}<main>{main}</main>{self._notice()}",
+            class_=" ".join(kind for kind, holds in kinds.items() if holds),
+            data_theme=state.theme or "light",
+            data_follows_system=bool(self._address and state.theme is None),
+            **queries,
+        )
+
+    def _header(self) -> str:
+        state = self.state
+        if state.presenting:
+            is_free = not (state.message or state.offer)
+            leave = button("present", "Stop presenting", "quiet", data_key=is_free and "Escape")
+            return f'<header class="top">{_TITLE}<div class="tools">{leave}</div></header>'
+        tabs = "".join(
+            button(f"tab.{title}", title, pressed=title == self.title) for title in self._makers
+        )
+        other = "light" if state.theme == "dark" else "dark"
+        tools = {"copy": "Copy link"} if self._address else {}
+        tools |= {"export": "Export", "present": "Present", f"theme.{other}": other.title()}
+        buttons = "".join(button(act, label, "quiet") for act, label in tools.items())
+        return f'<header class="top">{_TITLE}<nav>{tabs}</nav><div class="tools">{buttons}</div></header>'
+
+    def _waiting(self) -> str:
+        words = markup(self.state.file.loading or "Opening the file…")
+        return f'<div class="card waiting"><p role="status">{words}</p></div>'
+
+    def _notice(self) -> str:
+        message, offer = self.state.message, self.state.offer or Offer("")
+        words = message or offer.text
+        labels = () if message and offer.text else offer.choices  # Else they are about other words.
+        choices = "".join(button(f"accept.{i}", escape(label)) for i, label in enumerate(labels))
+        close = button("dismiss", "×", "quiet", aria_label="Dismiss", data_key="Escape")
+        inner = f"<div><p>{markup(words)}</p>{choices}</div>{close}"
+        notice = tag("div", inner, class_="notice", role="alert" if message else "status")
+        return f'<div class="notices" aria-live="polite">{notice * bool(words)}</div>'
+
+    def on_tab(self, title: str) -> None:
+        self.state.param.update(tab=title, offer=None, playing=False)
+
+    def on_present(self) -> None:
+        self.state.presenting = not self.state.presenting
+
+    def on_theme(self, theme: str) -> None:
+        self.state.theme = theme
+
+    def on_dismiss(self) -> None:
+        self.state.dismiss()
+
+    def on_accept(self, index: str) -> None:
+        if offer := self.state.offer:
+            self.state.dismiss()
+            [*offer.choices.values()][int(index)]()
+
+    def on_copy(self) -> None:
+        """The browser has copied the link, which it allows only within the click."""
+        state = self.state
+        runs = [(state.run, state.cursor), *((run, run.ready) for run in state.earlier_runs)]
+        runs += [(view.run, view.cursor) for view in ViewState.of(state).side_by_side[1:]]
+        is_too_long = (
+            max(steps for _, steps in runs) > link.MOST_STEPS
+            or sum(run.total(steps) for run, steps in runs) > link.MOST_OBSERVATIONS
+            or (self._address and len(self._address()) > link.MOST_CHARACTERS)
+        )
+        if is_too_long and not state.view_only:
+            raise ValueError("This run is too long for a link to replay. Export it instead.")
+        state.param.update(message="", offer=Offer("Copied: the link reopens this picture."))
+
+    def on_export(self) -> None:
+        state, given, files = self.state, self.tab.document(), []
+        run = partial(run_document, ViewState.of(state), state.run.ready, [*state.earlier_runs])
+
+        def work(job: Job) -> None:  # A long run takes seconds to draw.
+            document = given or run()
+            files.append((f"compass-{document.name}.html", document.html(state.theme)))
+
+        def done(failure: BaseException | None) -> None:
+            message = f"This cannot be exported: {failure!r}" if failure else ""
+            state.param.update(message=message, offer=None)
+            for file in files:
+                state.host.download(*file)
+
+        state.param.update(message="", offer=Offer("Drawing the file…"))
+        self._exporter.start(work, done)

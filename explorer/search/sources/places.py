@@ -3,7 +3,9 @@
 import linecache
 import sysconfig
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
+from types import FrameType
 from typing import NamedTuple
 
 _LIBRARIES = Path(__file__).parents[2], Path(sysconfig.get_path("stdlib"))
@@ -28,12 +30,14 @@ def line_of(error: BaseException) -> CodeLine | None:
     """The innermost line outside Python, its installed packages and this one."""
     if error.__cause__ and (inner := line_of(error.__cause__)):
         return inner
-    lines = [
-        CodeLine(Path(frame.f_code.co_filename), number)
-        for frame, number in traceback.walk_tb(error.__traceback__)
-    ]
-    if isinstance(error, SyntaxError) and error.filename and error.lineno:
-        lines.append(CodeLine(Path(error.filename), error.lineno))
+    if isinstance(error, SyntaxError) and error.lineno and _is_users(Path(error.filename or "")):
+        return CodeLine(Path(error.filename or ""), error.lineno)
+    return users_line(traceback.walk_tb(error.__traceback__))
+
+
+def users_line(stack: Iterable[tuple[FrameType, int]]) -> CodeLine | None:
+    """The same for frames and their line numbers, outermost first."""
+    lines = [CodeLine(Path(frame.f_code.co_filename), number) for frame, number in stack]
     return next((line for line in reversed(lines) if _is_users(line.path)), None)
 
 

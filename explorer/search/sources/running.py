@@ -20,7 +20,8 @@ _EXIT_HINT = (
     '`if __name__ == "__main__":`'
 )
 
-_ONE_AT_A_TIME = threading.RLock()
+# Visitors take turns to run each saved version, so one that is stuck does not hold up the next.
+_TURNS: dict[object, threading.RLock] = {}
 # For each file that was run, the modules beside it that it imported, and their stamps then.
 _IMPORTED: dict[Path, dict[str, tuple[Path, object]]] = {}
 
@@ -34,7 +35,8 @@ def run_file(path: Path) -> ModuleType:
     import cloudpickle
 
     text, resolved = _read(path), path.resolve()
-    with _ONE_AT_A_TIME, as_script(resolved), _noting_imports(resolved):
+    turn = _TURNS.setdefault((resolved, _stamp(resolved)), threading.RLock())
+    with turn, as_script(resolved), _noting_imports(resolved):
         import_from(resolved.parent)
         importlib.invalidate_caches()
         module = ModuleType(_module_name(resolved))

@@ -1,126 +1,70 @@
-// Plays the change from one scene to the next on a canvas over the map, while Bokeh hides the
-// marks that move. No data is touched, so stopping at any moment leaves the right picture.
-// `cue.tags` is a serial number and the pace: 1 for the full length, 0 for no motion.
-const MILLISECONDS = {area: 260, points: 140, rays: 200, star: 260}
-const HIDES = {area: ["area", "bisectors"], points: [], rays: ["rays", "ray_ends", "ray_links"], star: ["star"]}
-const WATCHED = ["area", "bisectors", "rays", "star", "points"]
+// Plays a step forward: the old area fades, the rays grow, observations fall and the star travels.
+// The page already holds the new picture, so stopping at any moment leaves the right one.
+const PHASES = 5
+const MILLISECONDS = 800
+const APPEAR = [{opacity: 0, offset: 0}]
 
-const ease = (t) => t * t * (3 - 2 * t)
-const mix = (from, to, t) => from.map((value, axis) => value + t * (to[axis] - value))
-const distance = (from, to) => Math.hypot(to[0] - from[0], to[1] - from[1])
-
-// A line of several pieces travels as triples: two ends and a gap.
-const pieces = (places) => places.flatMap((place, i) => (i % 3 ? [] : [[place, places[i + 1]]]))
-
-function painter(context, view, before, now, scale) {
-  const style = getComputedStyle(view.el), colour = (name) => style.getPropertyValue(`--cx-${name}`)
-  const colours = Object.fromEntries(["area", "new", "ray", "best"].map((name) => [name, colour(name)]))
-  const diagonal = Math.hypot(view.bbox.width, view.bbox.height)
-  const places = (data) => Array.from(data?.x ?? [], (x, i) => [view.frame.x_scale.compute(x), view.frame.y_scale.compute(data.y[i])])
-
-  function draw(name, outlines, {fill = 0, line = 0, width = 1, dash = []}) {
-    const path = new Path2D()
-    for (const outline of outlines) outline.forEach(([x, y], i) => (i ? path.lineTo(x, y) : path.moveTo(x, y)))
-    Object.assign(context, {fillStyle: colours[name], strokeStyle: colours[name], lineWidth: width, globalAlpha: fill})
-    if (fill) context.fill(path)
-    context.globalAlpha = line
-    context.setLineDash(dash)
-    if (line) context.stroke(path)
-  }
-  const around = ([x, y], corners, radius) => Array.from({length: corners + 1}, (_, i) => {
-    const angle = (2 * Math.PI * i) / corners
-    return [x + radius(i) * Math.sin(angle), y - radius(i) * Math.cos(angle)]
-  })
-
-  return {
-    area(t, whole) {
-      const fading = 1 - whole ** 2
-      draw("area", [places(before.area)], {fill: 0.1 * fading, line: 0.8 * fading, width: 1.5, dash: [5, 4]})
-      draw("area", [places(now.area)], {fill: 0.17 * t, line: t ** 4, width: 2.5})
-      // Each bisector spreads from its place nearest to the star.
-      const [centre] = places(before.star ?? now.star), reach = t * t * diagonal
-      const cuts = pieces(places(now.bisectors)).map(([a, b]) => {
-        const length = distance(a, b)
-        const foot = ((centre[0] - a[0]) * (b[0] - a[0]) + (centre[1] - a[1]) * (b[1] - a[1])) / length
-        return [foot - reach, foot + reach].map((along) => mix(a, b, Math.min(1, Math.max(0, along / length))))
-      })
-      draw("area", cuts, {line: 1 - 0.45 * whole, width: 2 - whole})
-    },
-    points(t) {
-      const fresh = places(now.points).filter((_, i) => now.points.role[i] === "new").slice(0, 60)
-      if (t > 0 && t < 1) draw("new", fresh.map((at) => around(at, 20, () => scale * (26 - 18 * t))), {line: t, width: 2})
-    },
-    // All grow at one speed, so the first to be stopped is the one with the nearest bisector.
-    rays(t) {
-      const rays = pieces(places(now.rays))
-      const longest = Math.min(diagonal, Math.max(...rays.map((ray) => distance(...ray))))
-      const grown = rays.map(([a, b]) => [a, mix(a, b, Math.min(1, (t * longest) / distance(a, b)))])
-      if (t > 0) draw("ray", grown, {line: 1, width: 2.5})
-    },
-    star(t) {
-      const at = mix(places(before.star)[0], places(now.star)[0], t), radius = (scale * now.star.size[0]) / 2
-      draw("best", [around(at, 10, (i) => (i % 2 ? 0.4 : 1.05) * radius)], {fill: 1})
-    },
-  }
+// Where things are, read from their attributes: asking for pixels would lay the page out.
+export function notePlaces(root) {
+  const span = (mark) => mark && (mark.style.width ? {left: mark.style.left, width: mark.style.width} : {left: mark.style.left})
+  const runs = [...root.querySelectorAll(".run")].map((run) => ({
+    run,
+    extent: run.querySelector("[data-extent]")?.dataset.extent,
+    star: run.querySelector(".map .mark.m-best")?.style.cssText,
+    area: run.querySelector(".sheet .m-area:not(.dots)")?.cloneNode(),
+    rays: run.querySelector(".sheet .m-rays")?.getAttribute("d"),
+    axis: run.querySelector(".foot")?.textContent,
+    rows: new Map([...run.querySelectorAll(".row[data-point]")].map((row, rank) => {
+      const marks = [".mean", ".interval"].map((name) => row.querySelector(name))
+      return [row.dataset.point, {row, rank, marks, spans: marks.map(span)}]
+    })),
+  }))
+  return {runs, moment: Number(root.querySelector("[data-moment]")?.dataset.moment)}
 }
 
-function play(plot, view, parts, pace, ...scenes) {
-  const canvas = document.createElement("canvas"), context = canvas.getContext("2d")
-  const {width, height} = view.bbox
-  Object.assign(canvas, {className: "motion", width: width * devicePixelRatio, height: height * devicePixelRatio})
-  canvas.style.cssText = `position:absolute;left:0;top:0;width:${width}px;height:${height}px;pointer-events:none`
-  context.scale(devicePixelRatio, devicePixelRatio)
-  view.shadow_el.append(canvas)
-  const hidden = plot.renderers.filter(({data_source}) => parts.some((part) => HIDES[part].includes(data_source.name)))
-  const setVisible = (visible) => hidden.forEach((renderer) => renderer.setv({visible}, {sync: false}))
-  const total = parts.reduce((sum, part) => sum + MILLISECONDS[part], 0)
-  const stopping = new AbortController()
-  let began, request, paint
-
-  function stop() {
-    if (stopping.signal.aborted) return
-    stopping.abort()
-    cancelAnimationFrame(request)
-    setVisible(true)
-    requestAnimationFrame(() => canvas.remove()) // Once Bokeh has painted what it hid.
+// `period` is the time to the next move, in milliseconds. Returns a function that ends the motion.
+export function playStep(root, before, period) {
+  const now = notePlaces(root), playing = [], pace = Math.min(1, (0.9 * period) / MILLISECONDS)
+  const isNext = now.moment > before.moment && now.moment <= before.moment + PHASES
+  const play = (mark, frames, delay, duration) => {
+    const timing = {delay: pace * delay, duration: pace * duration, easing: "ease-in-out", fill: "backwards"}
+    if (mark) playing.push(mark.animate(frames, timing))
   }
-  function frame(time) {
-    began ??= time
-    let left = (time - began) / pace
-    const whole = Math.min(1, left / total), {bbox} = view.frame
-    paint ??= painter(context, view, ...scenes)
-    context.clearRect(0, 0, width, height)
-    context.save()
-    context.beginPath()
-    context.rect(bbox.left, bbox.top, bbox.width, bbox.height)
-    context.clip()
-    for (const part of parts) {
-      paint[part](ease(Math.min(1, Math.max(0, left / MILLISECONDS[part]))), whole)
-      left -= MILLISECONDS[part]
+  const isWanted = isNext && pace > 0.25 && !matchMedia("(prefers-reduced-motion: reduce)").matches
+  for (const [index, {run, ...next}] of isWanted ? now.runs.entries() : []) {
+    const old = before.runs[index], all = (selector) => run.querySelectorAll(selector)
+    if (!old) continue
+    if (old.extent === next.extent && old.area && next.area && !old.area.isEqualNode(next.area)) {
+      run.querySelector(".sheet .m-area").before(old.area)
+      old.area.classList.add("passing")
+      play(old.area, {opacity: [0.8, 0]}, 0, MILLISECONDS)
+      playing.at(-1).onfinish = () => old.area.remove()
+      for (const part of all(".sheet .m-area:not(.passing), .sheet .m-bisectors")) play(part, APPEAR, 0, 250)
     }
-    context.restore()
-    if (whole < 1) request = requestAnimationFrame(frame)
-    else stop()
+    for (const mark of all(".mark.m-new, .thread.new")) play(mark, APPEAR, 150, 200)
+    if (old.rays !== next.rays) growRays(run, play)
+    if (old.extent === next.extent && old.star && old.star !== next.star) {
+      const [left, bottom] = old.star.match(/-?[\d.]+%/g)
+      play(run.querySelector(".map .mark.m-best"), [{left, bottom, offset: 0}], 500, 300)
+      for (const label of all(".label")) play(label, APPEAR, 650, 150)
+    }
+    for (const [point, {row, rank, marks, spans}] of next.rows) {
+      const was = old.rows.get(point)
+      if (!was) play(row, APPEAR, 100, 250)
+      else if (was.rank !== rank) play(row, {translate: [`0 ${100 * (was.rank - rank)}%`, "0"]}, 0, 300)
+      marks.forEach((mark, n) => play(mark, old.axis === next.axis && was?.spans[n] ? [was.spans[n], spans[n]] : APPEAR, 400, 300))
+    }
+    for (const dots of all(".strip .m-fresh")) play(dots, [{opacity: 0, translate: "0 -700px", offset: 0}], 250, 250)
   }
-  setVisible(false)
-  request = requestAnimationFrame(frame)
-  document.addEventListener("pointerdown", stop, {capture: true, signal: stopping.signal})
-  return stop
+  return () => {
+    for (const animation of playing) animation.cancel()
+    for (const area of root.querySelectorAll(".passing")) area.remove()
+  }
 }
 
-const memories = new WeakMap()
-
-// Also called when the map is first laid out, to note the scene that it opens with.
-export default ({plot, cue, sizer}, cause, _, {index}) => {
-  const view = index.find_one(plot), memory = memories.get(plot)
-  if (cause === plot && memory) return
-  memory?.stop?.()
-  const sources = plot.renderers.map(({data_source}) => data_source).filter(({name}) => WATCHED.includes(name))
-  const now = Object.fromEntries(sources.map(({name, data}) => [name, data])), before = memory?.scene
-  const pace = cue.tags[1]
-  memories.set(plot, {scene: now})
-  if (!before || !pace || !view || matchMedia("(prefers-reduced-motion: reduce)").matches) return
-  const parts = Object.keys(MILLISECONDS).filter((part) => now[part]?.x.length && now[part] !== before[part])
-    .filter((part) => part !== "points" || now.points.x.length > before.points.x.length)
-  if (parts.length) memories.get(plot).stop = play(plot, view, parts, pace, before, now, sizer.args.scale)
+function growRays(run, play) {
+  const [rays, ...rest] = [".sheet .m-rays:not(.dots)", ".sheet .m-rays.dots", ".sheet .m-ray_links"].map((name) => run.querySelector(name))
+  const [x, y] = rays?.getAttribute("d").match(/-?[\d.]+/g) ?? []
+  play(rays, {scale: [0, 1], transformOrigin: Array(2).fill(`${x}px ${y}px`)}, 250, 250)
+  for (const part of rest) play(part, APPEAR, 450, 100)
 }

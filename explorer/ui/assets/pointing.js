@@ -1,39 +1,76 @@
-// Rings the sampled point under the pointer, and tells the pictures beside the map to light it.
-// Between the points it reads out what the model believes, if there is one.
-const REACH = {mousemove: 12, tap: 22} // Pixels. A finger is wider than a pointer.
+// Pointing at anything, by mouse, finger or keyboard, says what it is. A sampled point also lights
+// up in the other pictures of its run.
+const REACH = {mouse: 12, touch: 22} // Pixels. A finger is wider than a pointer.
 
-const digits = (value, count) => value.toLocaleString("en-US", {maximumSignificantDigits: count})
+// Each is [x, y, text, key], with x and y in thousandths of the map from its bottom left.
+const readoutsOf = (plot) => JSON.parse(plot.dataset.readouts)
 
-export default ({plot}, event, _, {index}) => {
-  // A finger leaves as soon as it has tapped, and what it lit should stay.
-  if (event.event_name === "mouseleave" && matchMedia("(hover: none)").matches) return
-  const {x_scale, y_scale, bbox} = index.get_one(plot).frame
-  const source = (name) => plot.renderers.find(({data_source}) => data_source.name === name)?.data_source
+export function nearestReadout(plot, event, accepts = () => true) {
+  const {left, bottom, width, height} = plot.getBoundingClientRect()
+  let found = null, least = REACH[event.pointerType] ?? REACH.mouse
+  for (const readout of readoutsOf(plot).filter(accepts)) {
+    const across = left + (width * readout[0]) / 1000 - event.clientX
+    const distance = Math.hypot(across, bottom - (height * readout[1]) / 1000 - event.clientY)
+    if (distance <= least) [found, least] = [readout, distance]
+  }
+  return found
+}
 
-  function nearest({x, y}, reach) {
-    let found = -1
-    for (let i = 0; i < x.length; i++) {
-      const distance = Math.hypot(x_scale.compute(x[i]) - event.sx, y_scale.compute(y[i]) - event.sy)
-      if (distance <= reach) [found, reach] = [i, distance]
+export const isSampled = ([, , , key]) => key !== null
+
+export function showRing(plot, [x, y]) {
+  const ring = plot.querySelector(".ring")
+  ring.hidden = false
+  Object.assign(ring.style, {left: `${x / 10}%`, bottom: `${y / 10}%`})
+}
+
+// Returns a function that takes it all away.
+export function followPointer(root, listen) {
+  const tip = Object.assign(document.createElement("div"), {className: "tip", role: "tooltip", hidden: true})
+  root.after(tip)
+
+  function clear() {
+    tip.hidden = true
+    for (const ring of root.querySelectorAll(".plot:not(:focus-visible) > .ring")) ring.hidden = true
+    for (const lit of root.querySelectorAll(".lit")) lit.classList.remove("lit")
+  }
+
+  function say(text, x, y) {
+    Object.assign(tip, {hidden: false, textContent: text})
+    tip.style.left = "0"
+    const frame = root.getBoundingClientRect(), {offsetWidth: width, offsetHeight: height} = tip
+    const left = Math.max(4, Math.min(x - frame.left - width / 2, frame.width - width - 4))
+    const top = y - height - 16 > Math.max(0, frame.top) ? y - height - 16 : y + 24
+    Object.assign(tip.style, {left: `${left}px`, top: `${top - frame.top}px`})
+  }
+
+  function light(run, key) {
+    for (const mark of run.querySelectorAll(`[data-point="${key}"]`)) mark.classList.add("lit")
+    for (const plot of run.querySelectorAll(".map .plot")) {
+      const readout = readoutsOf(plot).find((candidate) => candidate[3] === Number(key))
+      if (readout) showRing(plot, readout)
     }
-    return found
   }
 
-  const isOver = event.event_name in REACH && bbox.contains(event.sx, event.sy)
-  const points = source("points").data, probes = source("probes")?.data, lit = source("lit")
-  const found = isOver ? nearest(points, REACH[event.event_name]) : -1
-  const [x, y] = [points.x[found], points.y[found]]
-  if (lit.data.x[0] !== x || lit.data.y[0] !== y)
-    lit.setv({data: found < 0 ? {x: [], y: []} : {x: [x], y: [y]}}, {sync: false})
-
-  let about = ""
-  const probe = isOver && probes ? nearest(probes, 40) : -1
-  if (probe >= 0) {
-    const [mean, doubt, truth] = ["mean", "doubt", "truth"].map((name) => probes[name][probe])
-    about = `Here the model expects ${digits(mean, 4)}`
-    if (Number.isFinite(doubt)) about += ` ± ${digits(doubt, 2)}`
-    if (Number.isFinite(truth)) about += `; truly ${digits(truth, 4)}`
+  function point(event) {
+    clear()
+    if (event.buttons && event.type === "pointermove") return
+    const {target} = event, plot = target.closest(".map .plot")
+    const readout = plot && (nearestReadout(plot, event, isSampled) ?? nearestReadout(plot, event))
+    const key = readout?.[3] ?? target.closest("[data-point]")?.dataset.point
+    if (key !== undefined && target.closest(".run")) light(target.closest(".run"), key)
+    const text = readout?.[2] ?? target.closest("[data-about]")?.dataset.about
+    if (text) say(text, event.clientX, event.clientY)
   }
-  const detail = {map: plot.id, key: found < 0 ? null : String(points.key[found]), about}
-  window.dispatchEvent(new CustomEvent("compass-point", {detail}))
+
+  listen(root, "pointermove", point)
+  listen(root, "pointerdown", point)
+  listen(root, "pointerleave", (event) => event.pointerType === "mouse" && clear())
+  listen(root, "pointercancel", clear)
+  listen(root, "focusout", ({target}) => target.matches("dfn") && clear())
+  listen(root, "focusin", ({target}) => {
+    const {left, top, width} = target.getBoundingClientRect()
+    if (target.matches("dfn:focus-visible")) say(target.dataset.about, left + width / 2, top + 8)
+  })
+  return clear
 }

@@ -2,43 +2,52 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import panel as pn
 from panel.viewable import Viewer
 
+from explorer.core.record.counts import format_count
 from explorer.search.search import Search
 from explorer.search.solving.results.result import Result
-from explorer.ui.export import export
+from explorer.ui.export import run_document
 from explorer.ui.hosting import session
-from explorer.ui.hosting.picture import picture
-from explorer.ui.model.links import link
-from explorer.ui.model.links.place import go_to_place
-from explorer.ui.model.menus import Menus
+from explorer.ui.kit.component import HtmlView
+from explorer.ui.model import link
+from explorer.ui.model.reloading import FileWatcher
 from explorer.ui.model.replay import Allowance
-from explorer.ui.model.setup import Setup
+from explorer.ui.model.setup import PHASES, Setup, phases_of
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.page import Page
+from explorer.ui.pictures.captions import position
+from explorer.ui.pictures.frame import frame_html
+from explorer.ui.pictures.view_state import ViewState
 
 TITLE = "COMPASS explorer"
 
 
 class Dashboard(Viewer):
-    def __init__(self, given: Setup | Search | Result) -> None:
+    """`file` is the path of a Python file to follow, and what to open of it."""
+
+    def __init__(
+        self, given: Setup | Search | Result, file: tuple[Path, str] | None = None
+    ) -> None:
         super().__init__()
         session.prepare_notebook()
-        self._given = given
+        self._given, self._file = given, file
         source = self._source = given.search if isinstance(given, Result) else given
         self._born_in = session.served_document()
-        self.state = ExplorerState(source)
+        # No step is run on a server's own thread.
+        waits = self._born_in is not None and isinstance(source, Setup)
+        self.state = ExplorerState(replace(source, steps=0) if waits else source)  # type: ignore[type-var]
         self.state.result = given if isinstance(given, Result) else None
-        self._home = source if isinstance(source, Setup) else self.state.setup()
-        self._menus = Menus(self.state.subject, self.state.algorithm, self.state.own)
         schemes = self.state.algorithm.schemes().values()
         self.state.settings_open = any(one.key().startswith("custom:") for one in schemes)
-        self.state.is_calm = isinstance(self.state.subject, str)
+        self._home = source if isinstance(source, Setup) else self.state.setup()
         self._first_run = self.state.run
-        self._page: Page | None = None
+        self._component: HtmlView | None = None
 
     @property
     def search(self) -> Search:
@@ -50,11 +59,26 @@ class Dashboard(Viewer):
 
         `phase` is one of "area", "sample", "rays", "simulate" and "select".
         """
-        return picture(self.state, self.state.cursor if step is None else step, phase)
+        state, run = self.state, self.state.run
+        steps = state.cursor if step is None else step
+        if not 0 <= steps <= run.ready:
+            raise ValueError(f"step must be from 0 to {run.ready}, the steps so far, not {steps}")
+        if phase not in PHASES:
+            raise ValueError(f"phase must be one of {', '.join(PHASES)}, not {phase!r}")
+        if (shown := run.step(steps)) and phase not in phases_of(shown):
+            raise ValueError(f"iteration {format_count(shown.k)} cast no rays")
+        view = ViewState(run, 0, axes=state.axes, layers=state.layers, zoom=state.zoom)
+        drawn = frame_html(view.at(steps, phase), lead=f"{position(run, steps)}.")
+        still = HtmlView()
+        still.show(f'<div class="page still"><div class="stage card">{drawn}</div></div>')
+        return still
 
     def export(self, path: str | os.PathLike[str]) -> Path:
         """Write the run as one HTML file with a timeline, which needs no server or network."""
-        return export(self.state, path)
+        state = self.state
+        document = run_document(ViewState.of(state), state.run.ready, state.earlier_runs)
+        Path(path).write_text(document.html(state.theme), encoding="utf-8")
+        return Path(path)
 
     def servable(self, title: str | None = None, *arguments: Any, **options: Any) -> Any:
         """Make this the page of an app run by `panel serve`."""
@@ -64,43 +88,57 @@ class Dashboard(Viewer):
         document = session.served_document()
         if document is not None and document is not self._born_in:
             # One object handed to `pn.serve` reaches every visitor, and each needs a run.
-            return Dashboard(self._given).__panel__()
-        if document is None:
-            session.attach_to_kernel(self.state)
-            self._page = Page(self.state, None, self._menus)  # A figure cannot be in two outputs.
-        elif self._page is None:
-            visit = session.Visit(self.state, document)
-            self._open_link(session.query())
-            visit.settle(seconds=0.3)
-            self._page = Page(self.state, self._address, self._menus)
-            self._page.bridge.follows_system_theme = True
-        return self._page.layout
+            return Dashboard(self._given, self._file).__panel__()
+        if self._component is None:
+            host = self.state.host
+            component = self._component = HtmlView(
+                lambda text: host.on_page(partial(page.act, text))
+            )
+            if document is None:
+                session.attach_to_notebook(host, component)
+                page = Page(self.state, partial(session.show_in_notebook, component))
+                page.draw()
+            else:
+                visit = session.Visit(self.state, document, component)
+                page = Page(self.state, visit.show, self._address)
+                arguments = (pn.state.session_args or {}).items()
+                query = {
+                    key: given[-1].decode(errors="replace") for key, given in arguments if given
+                }
+                visit.begin(partial(self._open, query))
+        return self._component
 
     def _address(self) -> str:
-        setup = self.state.setup()
-        if self._shows_given_search():
-            return link.write_link(setup, self._home, link.VIEW_FIELDS)
-        return link.write_link(setup, self._home, own=self.state.own)
+        # A given search is looked up, since a replay need not give the steps that were saved.
+        is_given = isinstance(self._source, Search) and self.state.run is self._first_run
+        fields = link.VIEW_FIELDS if is_given else link.FIELDS
+        return link.write_link(self.state.setup(), self._home, fields, self.state.file)
 
-    def _shows_given_search(self) -> bool:
-        """Such a run is looked up, since a replay need not give the steps that were saved."""
+    def _open(self, query: dict[str, str]) -> None:
+        with self.state.together():
+            link.go_to_place(self.state, query)
+            if self._file:
+                FileWatcher(self.state, *self._file).start(partial(self._open_link, query))
+            else:
+                self._open_link(query, self._home)
+            self.state.touch()
+
+    def _open_link(self, query: dict[str, str], home: Setup) -> None:
+        state, self._home = self.state, home
         is_search = isinstance(self._source, Search)
-        return is_search and self.state.run is self._first_run
-
-    def _open_link(self, query: dict[str, str]) -> None:
-        state = self.state
-        go_to_place(state, query)
         try:
-            if isinstance(self._source, Search) and (state.view_only or "seed" not in query):
-                self._look_up(query)
-            elif setup := link.read_link(query, self._home, own=state.own):
-                home = self._home if self._home is self._source else replace(self._home, steps=0)
-                allowance = Allowance(link.MOST_SECONDS, link.MOST_OBSERVATIONS, home)
+            if is_search and (state.view_only or "seed" not in query):
+                fields = {key: query[key] for key in ("v", *link.VIEW_FIELDS) if key in query}
+                if setup := link.read_link(fields, home, most_steps=state.run.ready):
+                    state.look_at(setup)
+            elif setup := link.read_link(query, home, file=state.file):
+                fallback = replace(home, steps=0) if is_search else home
+                allowance = Allowance(link.MOST_SECONDS, link.MOST_OBSERVATIONS, fallback)
                 state.load(setup, allowance, keep=False)
+            else:
+                state.load(home, keep=False)
         except (ValueError, TypeError) as error:
-            state.message = f"This link could not be opened: {str(error)[:300]}"
-
-    def _look_up(self, query: dict[str, str]) -> None:
-        fields = {key: query[key] for key in ("v", *link.VIEW_FIELDS) if key in query}
-        if setup := link.read_link(fields, self._home, most_steps=self.state.run.ready):
-            self.state.look_at(setup)
+            refusal = f"This link could not be opened: {str(error)[:300]}"
+            if not is_search:
+                state.load(home, keep=False)
+            state.message = refusal

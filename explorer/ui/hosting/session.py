@@ -1,21 +1,22 @@
-"""Ties a state to the place where it is shown: a server's session or a notebook's kernel."""
+"""Ties a page to the place where it is shown: a server's session or a notebook's kernel."""
 
 import asyncio
 import builtins
+import logging
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from functools import partial
 from typing import Any
 
 import panel as pn
 from bokeh.core.templates import FILE
 from panel.io.state import set_curdoc
+from tornado.websocket import WebSocketClosedError
 
-from explorer.ui.hosting.closed_tabs import overlook_closed_tabs
-from explorer.ui.hosting.haste import hasten
+from explorer.ui.kit.component import HtmlView
 from explorer.ui.model.state import ExplorerState
+from explorer.ui.model.threads import Host, PageThread, Task
 
 # Without the viewport tag a phone lays the page out 980 pixels wide, and shrinks it.
 _TEMPLATE = """{% block postamble %}
@@ -27,6 +28,7 @@ body:not(:has([data-root-id] > *))::before {
 }
 </style>
 {% endblock %}"""
+_SECONDS_FOR_THE_FIRST_FRAME = 0.3
 
 
 def served_document() -> Any:
@@ -35,8 +37,69 @@ def served_document() -> Any:
     return document if document is not None and document.session_context else None
 
 
-def _in_kernel() -> bool:
-    return hasattr(getattr(builtins, "get_ipython", lambda: None)(), "kernel")
+class Visit:
+    """One visitor's session. The page runs on a thread of its own, and the server only sends it."""
+
+    def __init__(self, state: ExplorerState, document: Any, component: HtmlView) -> None:
+        self._state, self._document, self._component = state, document, component
+        self._thread = PageThread()
+        self._latest = ""
+        self._has_frame = threading.Event()
+        self._is_ready = False  # Until the browser is, changes to its page would be lost.
+        if document.template is FILE:
+            document.template = _TEMPLATE
+        logging.getLogger("asyncio").addFilter(is_worth_logging)
+        document.on_event("document_ready", self._connect)
+        document.on_session_destroyed(lambda _: self._close())
+        host = state.host
+        host.post, host.is_watched = self._thread.post, self._is_watched
+        host.download = lambda *file: self._on_server(
+            partial(setattr, component, "download", [*file])
+        )
+
+    def begin(self, task: Task) -> None:
+        """Open the page. A short wait usually lets its first frame travel with the document."""
+        self._thread.post(task)
+        self._has_frame.wait(_SECONDS_FOR_THE_FIRST_FRAME)
+        self._send()
+
+    def show(self, html: str) -> None:
+        self._latest = html
+        if not (self._state.busy or self._state.file.is_opening):
+            self._has_frame.set()
+        if self._is_ready:
+            self._on_server(self._send)
+
+    def _send(self) -> None:
+        self._component.show(self._latest)
+
+    def _connect(self, _: Any) -> None:
+        self._is_ready = True
+        self._on_server(self._send)
+
+    def _on_server(self, callback: Callable[[], None]) -> None:
+        def run() -> None:
+            with set_curdoc(self._document), pn.io.hold(self._document):
+                callback()
+
+        with suppress(AttributeError, RuntimeError):  # The session may end at any moment.
+            self._document.add_next_tick_callback(run)
+
+    def _close(self) -> None:
+        self._state.closed = True
+        self._thread.close()
+
+    def _is_watched(self) -> bool:
+        # A session outlives its page by many seconds, but its connection does not.
+        context = None if self._state.closed else self._document.session_context
+        session = getattr(context, "session", None)
+        is_connected = session is not None and session.connection_count > 0
+        return is_connected or not (self._is_ready or self._state.closed)
+
+
+def is_worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes with a frame on its way is no fault, but asyncio would report one."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def prepare_notebook() -> None:
@@ -45,68 +108,22 @@ def prepare_notebook() -> None:
         pn.extension(inline=True)
 
 
-def query() -> dict[str, str]:
-    arguments = pn.state.session_args or {}
-    return {key: values[-1].decode(errors="replace") for key, values in arguments.items() if values}
+def attach_to_notebook(host: Host, component: HtmlView) -> None:
+    """Finished work returns through the kernel's event loop. A script's stays in the caller."""
 
+    def download(*file: str) -> None:
+        component.download = [*file]
+        pn.io.push_notebook(component)
 
-class Visit:
-    """One visitor's session. Until the browser is ready, changes to its page would be lost."""
-
-    def __init__(self, state: ExplorerState, document: Any) -> None:
-        hasten()
-        overlook_closed_tabs()
-        self._state, self._document = state, document
-        self._early: SimpleQueue[Callable[[], None]] = SimpleQueue()
-        self._is_ready = False
-        self._lock = threading.Lock()
-        if document.template is FILE:
-            document.template = _TEMPLATE
-        document.on_event("document_ready", self._begin)
-        document.on_session_destroyed(lambda _: setattr(state, "closed", True))
-        state.worker.post, state.worker.is_watched = self._post, self._is_watched
-
-    def settle(self, seconds: float) -> None:
-        """Give a short replay time to end, so that the first picture is the right one."""
-        deadline = time.monotonic() + seconds
-        with suppress(Empty):
-            while self._state.busy:
-                self._early.get(timeout=max(0, deadline - time.monotonic()))()
-
-    def _begin(self, _: Any) -> None:
-        with self._lock:
-            self._is_ready = True
-            while not self._early.empty():
-                self._schedule(self._early.get())
-
-    def _post(self, callback: Callable[[], None]) -> None:
-        with self._lock:
-            (self._schedule if self._is_ready else self._early.put)(callback)
-
-    def _schedule(self, callback: Callable[[], None]) -> None:
-        def run() -> None:
-            with set_curdoc(self._document), pn.io.hold(self._document):
-                callback()
-
-        if not self._state.closed:
-            with suppress(AttributeError, RuntimeError):  # The session may end at any moment.
-                self._document.add_next_tick_callback(run)
-
-    def _is_watched(self) -> bool:
-        # A session outlives its page by many seconds, but its connection does not.
-        context = None if self._state.closed else self._document.session_context
-        session = getattr(context, "session", None)
-        return not self._is_ready or (session is not None and session.connection_count > 0)
-
-
-def attach_to_kernel(state: ExplorerState) -> None:
-    """In a notebook, finished work returns through the kernel's event loop."""
-    if not _in_kernel():  # A script's work stays in the caller, even if it has a loop of its own.
-        return
+    host.download = download
     with suppress(RuntimeError):  # A cell's own thread has no loop.
-        loop = asyncio.get_running_loop()
+        host.post = asyncio.get_running_loop().call_soon_threadsafe if _in_kernel() else None
 
-        def post(callback: Callable[[], None]) -> None:
-            loop.call_soon_threadsafe(callback)
 
-        state.worker.post = post
+def show_in_notebook(component: HtmlView, html: str) -> None:
+    component.show(html)
+    pn.io.push_notebook(component)
+
+
+def _in_kernel() -> bool:
+    return hasattr(getattr(builtins, "get_ipython", lambda: None)(), "kernel")

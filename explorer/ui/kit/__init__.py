@@ -1,1 +1,1 @@
-"""The look that all viewers share: theme, widgets and words. Nothing here knows a run."""
+"""What every part of the page is written with: HTML, words, marks and one Panel component."""

@@ -1,29 +1,24 @@
-"""Where a tab or panel keeps its own plain state, so that a link or a reload finds it again."""
+"""Where a tab keeps its own plain state, so that a link or a reload finds it again."""
 
 import json
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-import param
-
 # Each is a field of the link.
-NAMES = ("lesson", "challenge", "sandbox", "study", "design", "check")
+NAMES = ("lesson", "challenge", "sandbox", "study")
 MOST_CHARACTERS = 8000
 
 _Read = TypeVar("_Read")
 _SAME = object()
 
 
-class Bookmarks(param.Parameterized):
-    """Panels are built when first opened, so a link's text waits here until its owner reads it."""
+class Bookmarks:
+    """Tabs are built when first opened, so a link's text waits here until its tab reads it."""
 
-    changed = param.Event()
-
-    def __init__(self, complain: Callable[[str], None]) -> None:
-        super().__init__()
-        self._complain = complain
-        self._own: dict[str, str] = {}
+    def __init__(self, complain: Callable[[str], None], on_change: Callable[[], None]) -> None:
+        self._complain, self._on_change = complain, on_change
+        self._private: dict[str, str] = {}
         self._shared: dict[str, str] = {}
 
     def read(self, name: str, parse: Callable[[Any], _Read]) -> _Read | None:
@@ -31,7 +26,7 @@ class Bookmarks(param.Parameterized):
 
         The JSON comes from anyone. If `parse` raises, the visitor is told and this returns None.
         """
-        if (text := self._own.get(name)) is None:
+        if (text := self._private.get(name)) is None:
             return None
         try:
             if len(text) > MOST_CHARACTERS:
@@ -52,20 +47,23 @@ class Bookmarks(param.Parameterized):
         if name not in NAMES:
             raise ValueError(f"a bookmark's name is one of {', '.join(NAMES)}, not {name!r}")
         before = self.fields(), self.fields(shared=True)
-        for texts, kept in (self._own, value), (self._shared, value if shared is _SAME else shared):
+        for texts, kept in (
+            (self._private, value),
+            (self._shared, value if shared is _SAME else shared),
+        ):
             if kept is None:
                 texts.pop(name, None)
             else:
                 texts[name] = json.dumps(kept, separators=(",", ":"), allow_nan=False)
-        if (self._own, self._shared) != before:
-            self.changed = True
+        if (self._private, self._shared) != before:
+            self._on_change()
 
     def fields(self, shared: bool = False) -> dict[str, str]:
-        return dict(self._shared if shared else self._own)
+        return dict(self._shared if shared else self._private)
 
     def take(self, query: Mapping[str, str]) -> None:
-        self._own = {name: query[name] for name in NAMES if name in query}
-        self._shared = dict(self._own)
+        self._private = {name: query[name] for name in NAMES if name in query}
+        self._shared = dict(self._private)
 
 
 def _finite(text: str) -> float:

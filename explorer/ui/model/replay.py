@@ -6,65 +6,47 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import Any
 
-from explorer.core.geometry.region import Region
 from explorer.core.problem import Problem
 from explorer.experiments.conditions.awkward import AwkwardProblem
 from explorer.problems.catalog import CATALOG
-from explorer.schemes.algorithm import Algorithm
-from explorer.schemes.presets import AlgorithmLike, as_algorithm
+from explorer.schemes.presets import as_algorithm
 from explorer.search.evaluation.errors import SimulationError
 from explorer.search.search import Search
-from explorer.ui.model.runs.bank import Bank
-from explorer.ui.model.runs.run import Halt, Run
-from explorer.ui.model.runs.truth import Truth
-from explorer.ui.model.runs.worker import Job
-from explorer.ui.model.setup import LAYERS, PHASES, Branch, Setup
-from explorer.ui.model.viewport import default_axes
+from explorer.ui.model.run import Halt, ObservationCache, Run
+from explorer.ui.model.setup import Branch, Setup
+from explorer.ui.model.threads import Job
+from explorer.ui.model.truth import Truth
 
 
-def own_copy(algorithm: AlgorithmLike) -> Algorithm:
-    return as_algorithm(algorithm).copy()
-
-
-def resolve(problem: str | Problem, settings: Mapping[str, float]) -> tuple[Problem, Truth]:
+def resolve(problem: str | Problem, settings: Mapping[str, float]) -> Truth:
+    """The problem that a Setup names, with its truth."""
     if isinstance(problem, Problem):
-        return problem, Truth(problem)
+        return Truth(problem)
     if problem not in CATALOG:
         raise ValueError(f"there is no problem {problem!r}; there are {', '.join(CATALOG)}")
     return _built_in(problem, tuple(sorted(settings.items())))
 
 
 @lru_cache(maxsize=16)
-def _built_in(key: str, settings: tuple[tuple[str, float], ...]) -> tuple[Problem, Truth]:
-    """Neither ever changes, so a whole class can share the work of one landscape."""
-    problem = CATALOG[key](**dict(settings)).problem()
-    return problem, Truth(problem)
+def _built_in(key: str, settings: tuple[tuple[str, float], ...]) -> Truth:
+    """It never changes, so a whole class can share the work of one landscape."""
+    return Truth(CATALOG[key](**dict(settings)).problem())
 
 
-def view_of(setup: Setup, region: Region) -> dict[str, Any]:
-    """The params of the state that say how to show a run, checked against its region."""
-    axes = tuple(setup.axes or default_axes(region))
-    if not all(0 <= axis < region.dimension for axis in axes):
-        raise ValueError(f"the problem has no axes {axes}")
-    if not set(setup.layers) <= set(LAYERS) or setup.phase not in PHASES:
-        raise ValueError(f"the layers are {', '.join(LAYERS)}; the phases {', '.join(PHASES)}")
-    layers = frozenset(setup.layers)
-    return {"axes": axes, "layers": layers, "by_phase": setup.by_phase, "zoom": setup.zoom}
-
-
-def new_run(problem: Problem, branch: Branch, seed: int, crn: bool, bank: Bank) -> Run:
+def new_run(problem: Problem, branch: Branch, seed: int, crn: bool, cache: ObservationCache) -> Run:
     """The branch at Step 0."""
     if branch.start is not None and tuple(branch.start) != problem.region.start:
         problem = problem.starting_at(problem.region.point(branch.start, "the start"))
     skips = not isinstance(problem, AwkwardProblem)
-    return Run(Search(problem, own_copy(branch.algorithm), seed, crn, skip_idle=skips), bank)
+    return Run(
+        Search(problem, as_algorithm(branch.algorithm).copy(), seed, crn, skip_idle=skips), cache
+    )
 
 
-def as_branch(run: Run, steps: int) -> Branch:
+def as_branch(run: Run) -> Branch:
     (_, first), *later = run.changes
-    return Branch(first, steps, tuple(later), tuple(run.problem.region.start))
+    return Branch(first, run.ready, tuple(later), tuple(run.problem.region.start))
 
 
 @dataclass
@@ -91,12 +73,12 @@ class Allowance:
 class Replay:
     """A Setup's runs. They are at Step 0 until `work` has been done."""
 
-    def __init__(self, setup: Setup, problem: Problem, bank: Bank, allowance: Allowance) -> None:
+    def __init__(self, setup: Setup, cache: ObservationCache, allowance: Allowance) -> None:
         self._setup, self._allowance = setup, allowance
         self._main = Branch(setup.algorithm, setup.steps, setup.changes, setup.start)
-        build = partial(new_run, problem, seed=setup.seed, crn=setup.crn, bank=bank)
+        build = partial(new_run, cache.truth.problem, seed=setup.seed, crn=setup.crn, cache=cache)
         self.run = build(self._main)
-        self.ghosts = [build(ghost) for ghost in setup.ghosts]
+        self.earlier_runs = [build(branch) for branch in setup.earlier_runs]
         self.rival = build(Branch(setup.rival, 0, (), setup.start)) if setup.rival else None
         self.cursor = 0
 
@@ -108,8 +90,8 @@ class Replay:
                 run_within(self.run, setup.budget, job, self._allowance)
         finally:
             self.cursor = self.run.ready
-        for run, ghost in zip(self.ghosts, setup.ghosts, strict=True):
-            self._follow(run, ghost, job)
+        for run, branch in zip(self.earlier_runs, setup.earlier_runs, strict=True):
+            self._follow(run, branch, job)
         if self.rival:
             run_within(self.rival, self.run.search.total, job, self._allowance)
         with suppress(Halt, SimulationError, TimeoutError):  # The picture stands without these.
@@ -119,11 +101,18 @@ class Replay:
         changes = dict(branch.changes)
         while True:
             if run.ready in changes and run.changes[-1][0] < run.ready:
-                run.search.algorithm = own_copy(changes[run.ready])
+                run.search.algorithm = as_algorithm(changes[run.ready]).copy()
                 run.changes.append((run.ready, run.search.algorithm))
             if run.ready >= branch.steps:
                 return
             self._allowance.advance(run, job)
+
+
+def replayed(setup: Setup, job: Job | None = None) -> Replay:
+    """A Setup's runs, made at once."""
+    replay = Replay(setup, ObservationCache(resolve(setup.problem, setup.settings)), Allowance())
+    replay.work(job or Job())
+    return replay
 
 
 def run_within(run: Run, budget: int, job: Job, allowance: Allowance | None = None) -> None:

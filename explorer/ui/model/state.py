@@ -1,72 +1,328 @@
-"""The one model of a page. Viewers read it, and change it only through its methods and params."""
+"""The param state model of a page: a run, how much of it is shown, and how.
 
-from collections.abc import Callable, Sequence
+The page is drawn from this alone, and drawn again whenever a param changes.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakSet
 
 import param
 
 from explorer.core.problem import Problem
-from explorer.schemes.presets import AlgorithmLike
+from explorer.core.record.step import Step
+from explorer.experiments.replicate import Cancelled
+from explorer.schemes.algorithm import Algorithm
+from explorer.schemes.presets import AlgorithmLike, as_algorithm
+from explorer.search.evaluation.errors import SimulationError
 from explorer.search.search import Search
+from explorer.search.solving.results.result import Result
 from explorer.search.sources.places import line_of
 from explorer.ui.kit.words import counted
-from explorer.ui.model.display import Offer
-from explorer.ui.model.keeper import WAYS_OF_SHOWING, Keeper
-from explorer.ui.model.own import Own
-from explorer.ui.model.replay import (
-    Allowance,
-    Replay,
-    as_branch,
-    new_run,
-    own_copy,
-    resolve,
-    view_of,
+from explorer.ui.model.bookmarks import Bookmarks
+from explorer.ui.model.replay import Allowance, Replay, as_branch, new_run, resolve, run_within
+from explorer.ui.model.run import ObservationCache, Run, explain
+from explorer.ui.model.served_file import ServedFile
+from explorer.ui.model.setup import (
+    DEFAULT_LAYERS,
+    MOST_EARLIER_RUNS,
+    PHASES,
+    VIEW_PARAMS,
+    ZOOMS,
+    Branch,
+    Setup,
+    phases_of,
 )
-from explorer.ui.model.runs.bank import Bank
-from explorer.ui.model.runs.run import Run
-from explorer.ui.model.setup import MOST_GHOSTS, Branch, Setup
+from explorer.ui.model.threads import Host, Job, Worker
+from explorer.ui.model.undo import Snapshot, UndoHistory
+
+Done = Callable[[BaseException | None], None]
+
+_MOST_QUEUED_STEPS = 50
+_UNDONE_WITH_THE_RUN = "rival", "earlier_runs", "view_only", "_setup", "_is_edited"
 
 
-class ExplorerState(Keeper):
-    """A run, and how much of it is shown. Watch `frame` to redraw.
+class Offer(NamedTuple):
+    """Plain text that is no warning, and what the visitor may do about it, by label."""
 
-    `Display` has the ways of showing it, `Player` moves through it and `Keeper` brings back earlier
-    ones. The methods here put another run in its place.
+    text: str
+    choices: Mapping[str, Callable[[], Any]] = {}
+
+
+class ExplorerState(param.Parameterized):
+    """Views read it, and change it only through its methods and params.
+
+    Attributes:
+        run: The search on show. A worker advances it, and `cursor` says how much of it is shown.
+        rival: A second search, shown beside it.
+        earlier_runs: Those that a branch or a new start left behind, drawn as grey curves.
+        view_only: Why the run cannot go on, if it is a saved one without its simulator.
+        result: What `explore` was given, if that was a Result.
+        bookmarks: The other tabs' own state.
     """
+
+    # The run. Only the methods set these.
+    cursor = param.Integer(0, doc="The number of steps shown.")
+    phase = param.Selector(default="select", objects=list(PHASES))
+    algorithm = param.ClassSelector(class_=Algorithm, doc="What the next new step will use.")
+    busy = param.Boolean(False, doc="Whether the worker has a job.")
+    progress = param.String("", doc="What a slow job is doing.")
+    revision = param.Integer(0, doc="Rises when anything changes that is no param.")
+
+    # Moving through it.
+    playing = param.Boolean(False)
+    speed = param.Number(2.0, bounds=(0.25, 60), doc="Moves a second while playing.")
+    by_phase = param.Boolean(False, doc="Whether a move is one phase, or a whole iteration.")
+
+    # How it is shown. `Setup` describes each.
+    layers = param.ClassSelector(class_=frozenset, default=DEFAULT_LAYERS)
+    axes = param.Tuple((0, 1), length=2)
+    zoom = param.Selector(objects=list(ZOOMS))
+    window = param.Tuple(None, length=4)
+    limit = param.Integer(None)
+
+    # The rest of the page.
+    tab = param.String("Explore")
+    side = param.String("", doc="The tab beside the map; by default the first.")
+    settings_open = param.Boolean(False)
+    presenting = param.Boolean(False)
+    theme = param.Selector(objects=[None, "light", "dark"], doc="None follows the system.")
+    message = param.String("", doc="A warning for the visitor, as plain text.")
+    offer = param.ClassSelector(class_=Offer, doc="Lasts until the run moves.")
+    closed = param.Boolean(False, doc="Set when the page has gone.")
+
+    run: Run
+    _setup: Setup
 
     def __init__(self, source: Setup | Search | None = None, **params: Any) -> None:
         super().__init__(**params)
-        self.own = Own()
-        self.outdated: WeakSet[Run] = WeakSet()  # Ghosts of older code, which no link can replay.
+        self.rival: Run | None = None
+        self.earlier_runs: list[Run] = []
+        self.outdated: WeakSet[Run] = WeakSet()  # Made by older code, so no link can replay them.
+        self.view_only: str | None = None
+        self.result: Result | None = None
+        self.file = ServedFile()
+        self.bookmarks = Bookmarks(partial(setattr, self, "message"), self.touch)
+        self.history = UndoHistory()
+        self.host = Host()
+        self._worker = Worker(self.host)
+        self._is_edited = False  # Whether `algorithm` was set by the visitor, and not by the run.
+        self._queued_steps = 0
         if isinstance(source, Search):
-            self._open(source)
+            self.open(source, keep=False)
         else:
             self.load(source or Setup(), keep=False)
+
+    # Reading
+
+    @property
+    def search(self) -> Search:
+        return self.run.search
+
+    @property
+    def problem(self) -> Problem:
+        return self.run.problem
 
     @property
     def subject(self) -> str | Problem:
         """The key of a built-in problem, or the visitor's own."""
         return self._setup.problem
 
+    @property
+    def current(self) -> Step | None:
+        """The step on show; None at Step 0."""
+        return self.run.step(self.cursor)
+
+    @property
+    def has_pending_change(self) -> bool:
+        """Whether the next step will use another algorithm than the run does from here."""
+        return self.algorithm.settings() != self.run.algorithm_after(self.cursor).settings()
+
     def setup(self) -> Setup:
         """A description from which `load` makes this picture again."""
-        branch = as_branch(self.run, self.run.ready)
+        branch = as_branch(self.run)
+        earlier = (run for run in self.earlier_runs if run not in self.outdated)
         return replace(
             self._setup,
-            algorithm=branch.algorithm if branch.steps else self.algorithm,
+            algorithm=branch.algorithm,
             changes=branch.changes,
-            pending=self.algorithm if branch.steps and self.has_pending_change else None,
+            pending=self.algorithm if self.has_pending_change else None,
             rival=self.rival.search.algorithm if self.rival else None,
             steps=self.cursor,
             ahead=branch.steps - self.cursor,
             budget=None,
-            skips_failures=self.run.bank.skips_failures,
-            ghosts=tuple(as_branch(g, g.ready) for g in self.ghosts if g not in self.outdated),
-            **{name: getattr(self, name) for name in WAYS_OF_SHOWING},
+            skips_failures=self.run.cache.skips_failures,
+            earlier_runs=tuple(map(as_branch, earlier)),
+            **{name: getattr(self, name) for name in ("phase", *VIEW_PARAMS)},
         )
+
+    # Telling the page
+
+    def together(self) -> AbstractContextManager[None]:
+        """Changes made within this are drawn once, at its end."""
+        return param.parameterized.batch_call_watchers(self)
+
+    def touch(self) -> None:
+        self.revision += 1
+
+    def dismiss(self) -> None:
+        self.param.update(message="", offer=None)
+
+    # Moving through the run
+
+    def step(self) -> None:
+        """Show the next phase or iteration, running it if it has not been run."""
+        if self.busy:
+            self._queued_steps = min(self._queued_steps + 1, _MOST_QUEUED_STEPS)
+            return
+        self.dismiss()
+        phases = phases_of(self.current)
+        if later := phases[phases.index(self.phase) + 1 :]:
+            self._show(self.cursor, later[0] if self.by_phase else later[-1])
+        elif self.view_only and self.cursor == self.run.ready:
+            self._halt(f"This is the end of the saved run. {self.view_only}")
+        else:
+            if self.has_pending_change:
+                self._branch()
+            self._is_edited = False
+            self._reach(self.cursor + 1, PHASES[0] if self.by_phase else PHASES[-1])
+
+    def back(self) -> None:
+        """Show the phase or iteration before; or take back a Step that has not shown yet."""
+        phases = phases_of(self.current)
+        if self._queued_steps:
+            self._queued_steps -= 1
+        elif self.busy and not self.playing and not self.progress:
+            self.pause()
+        elif self.by_phase and (index := phases.index(self.phase)):
+            self.seek(self.cursor, phases[index - 1])
+        else:
+            self.seek(self.cursor - 1)
+
+    def seek(self, cursor: int, phase: str = "select") -> None:
+        """Pause and show a step that has been run."""
+        self.pause()
+        self.dismiss()
+        self._reach(max(0, min(cursor, self.run.ready)), phase)
+
+    def toggle_play(self) -> None:
+        if self.playing or self.progress:
+            self.pause()
+        else:
+            self.playing = True
+
+    def pause(self) -> None:
+        """Stop at once. Observations that have finished are kept for the next Step."""
+        self._worker.cancel()
+        self._queued_steps = 0
+        self.param.update(playing=False, busy=False, progress="")
+
+    def _reach(self, cursor: int, phase: str) -> None:
+        """Show this step, first running it, and the rival as far, if need be."""
+        run, rival = self.run, self.rival
+        if cursor <= run.ready and (not rival or rival.search.total > run.total(cursor)):
+            self._show(cursor, phase)
+            return
+
+        def work(job: Job) -> None:
+            if run.ready < cursor:
+                run.advance(job)
+            if rival:
+                run_within(rival, run.total(cursor), job)
+
+        def done(failure: BaseException | None) -> None:
+            if cursor <= run.ready:
+                if cursor > self.cursor and run.history[cursor - 1].stop:
+                    self.playing = False
+                self._show(cursor, phase)
+
+        self._start(work, done)
+
+    def _show(self, cursor: int, phase: str) -> None:
+        self.param.update(
+            cursor=cursor,
+            phase=phase if phase in phases_of(self.run.step(cursor)) else "select",
+            algorithm=self.algorithm if self._is_edited else self.run.algorithm_after(cursor),
+            revision=self.revision + 1,
+        )
+
+    def _start(self, work: Callable[[Job], None], done: Done) -> None:
+        def finish(failure: BaseException | None) -> None:
+            with self.together():
+                self.param.update(busy=False, progress="")
+                if isinstance(failure, Cancelled):
+                    self.pause()
+                    return
+                if failure:
+                    self._halt(explain(failure))
+                if isinstance(failure, SimulationError) and not failure.is_misstated:
+                    self.offer = Offer("", {"Skip failing calls": self._skip_failures})
+                done(failure)
+            while self._queued_steps and not self.busy:
+                self._queued_steps -= 1
+                self.step()
+
+        self.busy = True
+        self._worker.start(work, finish, partial(setattr, self, "progress"))
+
+    def _skip_failures(self) -> None:
+        self.run.cache.skips_failures = True
+        self.step()
+
+    def _halt(self, message: str) -> None:
+        self.pause()
+        self.message = message
+
+    # Changing the algorithm
+
+    def use(self, algorithm: AlgorithmLike) -> None:
+        """Use this algorithm from the next iteration. Before the run's end, that branches it."""
+        if self.view_only:
+            self.message = self.view_only
+            return
+        with self.together():
+            self.algorithm, self._is_edited = as_algorithm(algorithm).copy(), True
+            if not (self.run.ready or self.busy):
+                self._branch()
+            self.dismiss()
+
+    def choose(self, algorithm: AlgorithmLike) -> None:
+        """Start afresh with this algorithm, and offer to go on from here with it instead."""
+        before, cursor, chosen = self.run, self.cursor, as_algorithm(algorithm).copy()
+
+        def go_on() -> None:
+            self._restore(self.history.earlier.pop())
+            self.use(chosen)
+
+        with self.together():
+            self.restart(algorithm=chosen, keep_curve=True)
+            if self.run is not before and cursor:
+                choices = {f"Go on from step {cursor:,} instead": go_on}
+                self.offer = Offer(f"{chosen.name} starts afresh.", choices)
+
+    def set_rival(self, algorithm: AlgorithmLike | None) -> None:
+        self.pause()
+        if self.rival:
+            self._keep()
+        self.rival, self.offer = None, None
+        if algorithm is not None:
+            search, branch = self.search, Branch(algorithm, 0)
+            self.rival = new_run(self.problem, branch, search.seed, search.crn, self.run.cache)
+        self._reach(self.cursor, self.phase)
+
+    def _branch(self) -> None:
+        if self.cursor < self.run.ready:
+            before = self._snapshot()  # Undo takes back the change too.
+            before.params["algorithm"] = self.run.algorithm_after(self.cursor)
+            before.attributes["_is_edited"] = False
+            self.history.add(before)
+            self.earlier_runs = [*self.earlier_runs, self.run][-MOST_EARLIER_RUNS:]
+        self.run = self.run.branch(self.cursor, self.algorithm)
+
+    # Replacing the run
 
     def load(
         self,
@@ -74,76 +330,66 @@ class ExplorerState(Keeper):
         allowance: Allowance | None = None,
         *,
         keep: bool = True,
-        ghosts: Sequence[Run] = (),
-        then: Callable[[BaseException | None], None] = lambda failure: None,
+        earlier_runs: Sequence[Run] = (),
+        then: Done = lambda failure: None,
     ) -> None:
         """Show `setup`. If it cannot be built, this raises and nothing changes.
 
-        With `keep`, Undo brings back the run that was on show. `ghosts` join those of the setup,
-        and `then` is called when the replay has ended, with whatever cut it short.
+        With `keep`, Undo brings back the run that was on show. `earlier_runs` join those of the
+        setup, and `then` is called when the replay has ended, with whatever cut it short.
         """
-        problem, truth = resolve(setup.problem, setup.settings)
-        key = problem, setup.seed, setup.crn
-        bank: Bank = self.run.bank if key == self._bank_key else Bank(truth)
-        replay = Replay(setup, problem, bank, allowance or Allowance())
-        view_of(setup, problem.region)  # The last thing that can be refused.
-        bank.skips_failures |= setup.skips_failures
-        if keep:
-            self._keep()
+        cache = self._cache_for(setup)
+        replay = Replay(setup, cache, allowance or Allowance())
+        self._begin(setup, replay.run, replay.rival, earlier_runs, keep)
         self.view_only = None
-        self._begin(setup, replay.run, replay.rival, ghosts)
-        self._bank_key = key
+        cache.skips_failures |= setup.skips_failures
 
         def done(failure: BaseException | None) -> None:
-            if failure and allowance and not (self.own.is_design and line_of(failure)):
+            if failure and allowance and not (self.file.is_design and line_of(failure)):
                 self.load(allowance.fallback, keep=False)
                 self.message = f"This link could not be opened: {failure}"
                 return
-            self.ghosts = [*ghosts, *replay.ghosts]
+            self.earlier_runs = [*earlier_runs, *replay.earlier_runs]
             if setup.pending is not None:
-                self._edited, self.algorithm = True, own_copy(setup.pending)
+                self._is_edited, self.algorithm = True, as_algorithm(setup.pending).copy()
             self._show(replay.cursor, setup.phase)
             then(failure)
 
-        if setup.steps or setup.ahead or setup.budget or setup.ghosts:
+        if setup.steps or setup.ahead or setup.budget or setup.earlier_runs:
             self._start(replay.work, done)
         else:
-            then(None)
+            done(None)
 
-    def open(self, search: Search) -> None:
-        """Show a run that was made elsewhere. Undo brings back the one on show."""
-        with param.parameterized.batch_call_watchers(self):
-            self._keep()
-            self._open(search)
-
-    def borrow(self, setup: Setup) -> None:
-        """Show a lesson's run. However many follow, one Undo leads back to the visitor's own."""
-        self.load(setup, keep=not self._is_borrowed)
-        self._is_borrowed = True
+    def open(self, search: Search, keep: bool = True) -> None:
+        """Show a run that was made elsewhere, at its last step."""
+        run = Run.of(search if search.view_only else search.branch(len(search.history)))
+        with self.together():
+            self._begin(Setup(search.problem, seed=search.seed, crn=search.crn), run, keep=keep)
+            self.view_only = search.view_only
+            self._show(run.ready, "select")
 
     def look_at(self, setup: Setup) -> None:
         """Keep the run, and take from `setup` only the step and the way it is shown."""
-        self.param.update(view_of(setup, self.problem.region))
+        self.param.update(setup.view_params(self.problem.region))
         self.seek(setup.steps, setup.phase)
 
-    def restart(self, *, haunted: bool = False, **changes: Any) -> None:
-        """Go to Step 0 with today's algorithm and these fields of the Setup changed.
-
-        If `haunted`, the run so far stays as a ghost.
-        """
-        earlier, ghosts = self.run, self.ghosts
-        fresh: dict[str, Any] = {"pending": None, "changes": (), "ghosts": (), "steps": 0}
-        fresh |= {"algorithm": self.algorithm, "ahead": 0, **changes}
-        with param.parameterized.batch_call_watchers(self):
+    def restart(self, *, keep_curve: bool = False, **changes: Any) -> None:
+        """Go to Step 0 with today's algorithm and these fields of the Setup changed."""
+        if self.view_only:
+            self.message = self.view_only
+            return
+        before = self.run
+        curves = [*self.earlier_runs, *[before] * bool(before.ready)] if keep_curve else []
+        fresh: dict[str, Any] = {"pending": None, "changes": (), "earlier_runs": (), "ahead": 0}
+        fresh |= {"algorithm": self.algorithm, "steps": 0, "phase": "select", **changes}
+        with self.together():
             try:
-                self.load(replace(self.setup(), **fresh))
+                self.load(replace(self.setup(), **fresh), earlier_runs=curves[-MOST_EARLIER_RUNS:])
             except (ValueError, TypeError) as error:
                 self.message = str(error)
                 return
-            if haunted:
-                self.ghosts = [*ghosts, earlier][-MOST_GHOSTS:] if earlier.ready else ghosts
-            if earlier.ready:
-                words = f"A new run. The last one, of {counted(earlier.ready, 'step')}, is kept."
+            if before.ready and not fresh["steps"]:
+                words = f"A new run. The last one, of {counted(before.ready, 'step')}, is kept."
                 self.offer = Offer(words, {"Bring it back": self.undo})
 
     def reset(self) -> None:
@@ -153,60 +399,59 @@ class ExplorerState(Keeper):
             self.restart()
 
     def start_at(self, x: tuple[int, ...]) -> None:
-        """Begin again from the position `x`; the run so far stays as a ghost."""
-        if not self.view_only:
-            self.restart(start=tuple(x), haunted=True)
+        """Begin again from the position `x`. The run so far stays as a grey curve."""
+        self.restart(start=tuple(x), keep_curve=True)
 
-    def choose(self, algorithm: AlgorithmLike) -> None:
-        """Start afresh with this algorithm, and offer to go on from here with it instead."""
-        earlier, cursor, chosen = self.run, self.cursor, own_copy(algorithm)
-        if self.view_only:
-            self.message = self.view_only
-            return
-        with param.parameterized.batch_call_watchers(self):
-            self.restart(algorithm=chosen, haunted=True)
-            if self.run is not earlier and cursor:
-                go_on = {f"Go on from step {cursor:,} instead": partial(self._go_on, chosen)}
-                self.offer = Offer(f"{chosen.name} starts afresh.", go_on)
+    def _cache_for(self, setup: Setup) -> ObservationCache:
+        """The page's own while the problem and its random numbers stay the same."""
+        truth = resolve(setup.problem, setup.settings)
+        if hasattr(self, "run") and not self.view_only:
+            cache, search = self.run.cache, self.search
+            is_same_problem = cache.truth.problem is truth.problem
+            if is_same_problem and (search.seed, search.crn) == (setup.seed, setup.crn):
+                return cache
+        return ObservationCache(truth)
 
-    def use(self, algorithm: AlgorithmLike) -> None:
-        """Use this algorithm from the next iteration. Before the run's end, that branches it."""
-        if self.view_only:
-            self.message = self.view_only
-            return
-        self._edited, self._is_borrowed = True, False
-        self.param.update(
-            algorithm=own_copy(algorithm), message="", offer=None, frame=self.frame + 1
+    def _begin(
+        self,
+        setup: Setup,
+        run: Run,
+        rival: Run | None = None,
+        earlier_runs: Sequence[Run] = (),
+        keep: bool = True,
+    ) -> None:
+        view = setup.view_params(run.problem.region)  # The last thing that can be refused.
+        if keep:
+            self._keep()
+        attributes = {"rival": rival, "earlier_runs": [*earlier_runs], "_setup": setup}
+        params = {"cursor": 0, "phase": "select", "algorithm": run.search.algorithm, **view}
+        self._restore(Snapshot(run, attributes | {"_is_edited": False}, params))
+
+    # Undo
+
+    def undo(self) -> None:
+        if self.history.earlier:
+            self._restore(self.history.undo(self._snapshot()))
+
+    def redo(self) -> None:
+        if self.history.later:
+            self._restore(self.history.redo(self._snapshot()))
+
+    def _keep(self) -> None:
+        if self.run.ready or self.search.total or self.earlier_runs:
+            self.history.add(self._snapshot())
+
+    def _snapshot(self) -> Snapshot:
+        return Snapshot(
+            self.run,
+            {name: getattr(self, name) for name in _UNDONE_WITH_THE_RUN},
+            {name: getattr(self, name) for name in ("cursor", "phase", "algorithm", *VIEW_PARAMS)},
         )
 
-    def set_rival(self, algorithm: AlgorithmLike | None) -> None:
-        self.pause()
-        if self.rival:
-            self._keep()
-        self.rival = None
-        if algorithm is not None:
-            search, branch = self.search, Branch(algorithm, 0)
-            self.rival = new_run(self.problem, branch, search.seed, search.crn, self.run.bank)
-        self.param.update(offer=None, frame=self.frame + 1)
-        self._reach(self.cursor, self.phase)
-
-    def _go_on(self, algorithm: AlgorithmLike) -> None:
-        with param.parameterized.batch_call_watchers(self):
-            self._bring_back(self.shelf.earlier.pop())
-            self.use(algorithm)
-
-    def _open(self, search: Search) -> None:
-        self.view_only = search.view_only
-        own = search if self.view_only else search.branch(len(search.history))
-        run = Run.of(own)
-        setup = Setup(search.problem, seed=search.seed, crn=search.crn)
-        self._begin(setup, run, None)
-        self._bank_key = search.problem, search.seed, search.crn
-        self._show(run.ready, "select")
-
-    def _begin(self, setup: Setup, run: Run, rival: Run | None, ghosts: Sequence[Run] = ()) -> None:
-        view = view_of(setup, run.problem.region)
-        self.pause()
-        self._setup, self.run, self.rival, self.ghosts = setup, run, rival, [*ghosts]
-        self._edited = self._is_borrowed = False
-        self._announce(cursor=0, phase="select", algorithm=run.search.algorithm, **view)
+    def _restore(self, snapshot: Snapshot) -> None:
+        with self.together():
+            self.pause()
+            self.run = snapshot.run
+            for name, value in snapshot.attributes.items():
+                setattr(self, name, value)
+            self.param.update(message="", offer=None, revision=self.revision + 1, **snapshot.params)

@@ -1,9 +1,8 @@
-"""The runs that a page has put away, so that no action loses one."""
+"""The runs that a page has replaced, so that no action loses one."""
 
 from typing import Any, NamedTuple
 
-from explorer.ui.kit.words import counted
-from explorer.ui.model.runs.run import Run
+from explorer.ui.model.run import Run
 
 MOST_KEPT = 20
 
@@ -15,23 +14,17 @@ class Snapshot(NamedTuple):
     attributes: dict[str, Any]
     params: dict[str, Any]
 
-    @property
-    def title(self) -> str:
-        run = self.run
-        name = run.algorithm_after(run.ready).name
-        return f"{name} on {run.problem.name}, {counted(run.ready, 'step')}"
 
-
-class Shelf:
+class UndoHistory:
     """Undo takes the last of `earlier`, and Redo the last of `later`."""
 
     def __init__(self) -> None:
         self.earlier: list[Snapshot] = []
         self.later: list[Snapshot] = []
 
-    def put(self, snapshot: Snapshot) -> None:
+    def add(self, snapshot: Snapshot) -> None:
         # An editor forgets what was undone at this point. That would lose a run.
-        undone = [one for one in self.later if one.run.ready]
+        undone = [kept for kept in self.later if kept.run.ready]
         self.earlier, self.later = [*self.earlier, *undone, snapshot][-MOST_KEPT:], []
 
     def undo(self, now: Snapshot) -> Snapshot:

@@ -1,1 +1,0 @@
-"""The map: a step as columns, and the one Bokeh figure that shows them."""

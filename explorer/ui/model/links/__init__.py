@@ -1,1 +1,0 @@
-"""What is on show as a link, and back."""

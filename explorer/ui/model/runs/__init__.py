@@ -1,1 +1,0 @@
-"""One search as a page holds it, and the thread that advances it."""

@@ -1,1 +1,0 @@
-"""The viewers around the map. Each reads the state and shows one thing."""

@@ -1,1 +1,0 @@
-"""The Settings column: menus and sliders for the schemes."""

@@ -1,1 +1,0 @@
-"""The centre of the page: a run's pictures and its caption."""

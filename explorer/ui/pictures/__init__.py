@@ -1,0 +1,1 @@
+"""One moment of a run as HTML. Each picture is a function of a `ViewState`."""

@@ -1,5 +1,0 @@
-"""The geometry sandbox: place the sampled points by hand, and see C_k, P_k and P'_k follow."""
-
-from explorer.ui.sandbox.view import Sandbox
-
-__all__ = ["Sandbox"]

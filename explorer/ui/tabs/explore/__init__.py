@@ -1,0 +1,1 @@
+"""The Explore tab: the run, its controls, and the words beside it."""

@@ -1,0 +1,1 @@
+"""Guided lessons: predict what the algorithm will do, watch it, and explain it."""

@@ -1,0 +1,1 @@
+"""The "Many runs" tab: comparisons and the paper's limit theorems, as experiments."""
