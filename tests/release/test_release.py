@@ -1,9 +1,10 @@
 """Main as released keeps working, and what it saved opens whole."""
 
 import json
+import re
 import shutil
 from pathlib import Path
-from urllib.parse import parse_qsl
+from unittest.mock import patch
 
 import pytest
 
@@ -27,6 +28,8 @@ COMMANDS = {
     "solve limited --json": "solve limited.py --budget 200 --seed 0 --algorithm neighbourhood",
     "compare limited --json": "compare limited.py --budget 200 --runs 2",
 }
+
+REWORDED = {"89 points in the area": "89 in the area"}
 
 
 def each(section):
@@ -84,35 +87,54 @@ def accepts_every_call(now, then):
 
 def shown_by(query):
     """What the dashboard shows on opening a link. Only this function knows `explorer.ui`."""
-    from explorer.ui.model.links.link import read_link
-    from explorer.ui.model.links.place import go_to_place
-    from explorer.ui.model.setup import LAYERS, Setup
-    from explorer.ui.model.state import ExplorerState
+    from explorer.ui.model.setup import LAYERS
+    from explorer.ui.pictures.view_state import ViewState
+    from tests.ui.visitor import Visitor
 
     def steps(run):
         return [[step.best, step.total] for step in run.search.history]
 
-    fields = dict(parse_qsl(query))
-    state = ExplorerState(read_link(fields, Setup()))
-    go_to_place(state, fields)
+    def setting(control):
+        if control.tag == "select":
+            return control.having("selected")[0].attributes["value"]
+        return control.attributes.get("value", "checked" in control.attributes)
+
+    with patch("explorer.ui.tabs.lessons.game.SEEDS", 1):  # The challenge's rivals are slow.
+        visitor = Visitor(query=query)
+    state, sees = visitor.state, visitor.sees
+    assert not state.message
+    # A release had the lessons beside the map, and a name for the side that it opened with.
+    tab, side = ("Explore", "Lessons") if state.tab == "Lessons" else (state.tab, state.side)
+    assert (state.tab == "Lessons") == bool(sees.all("lesson"))
+
+    # A release's study form was recorded as each label with its value.
+    ticked = [box.words for box in sees.all("check") if box.having("checked")]
+    form = {
+        control.attributes.get("aria-label", "Common random numbers"): setting(control)
+        for control in sees.having("data-input")
+        if control.attributes["data-input"].startswith("enter.")
+    }
+    form["Algorithms"] = ", ".join(name for name in ticked if name in algorithms.PRESETS)
     return {
         "cursor": state.cursor,
         "phase": state.phase,
         "by_phase": state.by_phase,
         "steps": steps(state.run),
         "rival": state.rival and state.rival.search.algorithm.name,
-        "rival_steps": state.rival and steps(state.rival)[: state.rival_cursor],
-        "ghosts": len(state.ghosts),
-        "ghost_steps": [steps(ghost) for ghost in state.ghosts],
+        "rival_steps": state.rival
+        and steps(state.rival)[: ViewState.of(state).side_by_side[1].cursor],
+        "ghosts": len(state.earlier_runs),
+        "ghost_steps": [steps(run) for run in state.earlier_runs],
         "axes": state.axes,
         "zoom": state.zoom,
         "hidden": sorted(set(LAYERS) - state.layers),
         "pending": state.algorithm.settings() if state.has_pending_change else None,
         "skip": state.setup().skips_failures,
-        "tab": state.tab,
-        "side": state.side,
+        "tab": tab,
+        "side": side or "About",
         "controls": state.settings_open,
         "present": state.presenting,
+        "text": f" {sees.words} " + "".join(f"{label}: {value} " for label, value in form.items()),
     }
 
 
@@ -169,8 +191,11 @@ def test_compare_prints_the_json_keys_that_it_printed(release, name, printed):
 )
 def test_a_link_shows_the_run_that_it_showed(link):
     then = leaves({key: value for key, value in link.items() if key not in ("query", "says")})
-    now = leaves(facts.plain(shown_by(link["query"])))
+    shown = shown_by(link["query"])
+    now = leaves(facts.plain(shown))
     assert {path: now.get(path, "missing") for path in then} == then
+    for fact in (fact for said in link.get("says", ()) for fact in said.split("; ")):
+        assert re.search(rf" {re.escape(REWORDED.get(fact, fact))}[.,]? ", shown["text"]), fact
 
 
 @pytest.mark.parametrize(("release", "name"), each("held"))
@@ -183,9 +208,7 @@ def test_a_saved_run_opens_whole(release, name, saved):
 @pytest.mark.parametrize(("release", "name"), each_saved("finished"))
 def test_a_finished_solve_gives_its_result_and_is_left_as_it_is(release, name, saved):
     result = facts.resume(saved, 300)
-    x, numbers, status = RELEASED[release][name]
-    assert facts.outcome(result)[:2] == [x, numbers]
-    assert result.status.startswith(status.partition(".")[0])  # Each release words the rest.
+    assert facts.outcome(result) == RELEASED[release][name]
     assert saved.read_bytes() == (FOLDERS[release] / saved.name).read_bytes()
 
 
@@ -204,6 +227,8 @@ def test_an_unfinished_auto_run_goes_on_to_a_good_answer(release, name, saved):
     assert result.observations == 400
     assert len(held.merge(result.frame())) == len(held)
     assert facts.is_good(result.search.problem, result.x)
+    if release == FIRST:
+        assert result.x.a == 7
 
 
 @pytest.mark.parametrize(("release", "name"), each_saved("unfinished-compass"))

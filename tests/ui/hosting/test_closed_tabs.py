@@ -4,7 +4,7 @@ import logging
 
 from tornado.websocket import WebSocketClosedError
 
-from explorer.ui.hosting.closed_tabs import overlook_closed_tabs
+from explorer.ui.hosting.session import is_worth_logging
 
 
 def test_only_a_closed_tab_is_left_out_of_the_log(caplog, monkeypatch):
@@ -14,8 +14,7 @@ def test_only_a_closed_tab_is_left_out_of_the_log(caplog, monkeypatch):
     async def send_and_forget():
         await asyncio.wait([asyncio.create_task(send(e)) for e in (WebSocketClosedError, KeyError)])
 
-    monkeypatch.setattr(logging.getLogger("asyncio"), "filters", [])
-    overlook_closed_tabs()
+    monkeypatch.setattr(logging.getLogger("asyncio"), "filters", [is_worth_logging])
     asyncio.run(send_and_forget())
     gc.collect()
     assert "KeyError" in caplog.text

@@ -6,6 +6,7 @@ import pytest
 from explorer import Problem, Search, algorithms, problems
 from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
+from explorer.ui.pictures.view_state import ViewState
 from tests.ui.cases import Counted, Jitter, bowl
 
 
@@ -40,7 +41,7 @@ def test_going_forward_and_resetting_simulate_nothing_again():
     state.reset()
     assert state.cursor == state.run.ready == 0
     press(state.step, 6)
-    assert (len(simulator.calls), state.current, state.ghosts) == (calls, last, [])
+    assert (len(simulator.calls), state.current, state.earlier_runs) == (calls, last, [])
 
 
 def test_a_change_applies_from_the_next_iteration_and_branches():
@@ -55,7 +56,7 @@ def test_a_change_applies_from_the_next_iteration_and_branches():
     expected.algorithm = with_m(12)
     expected.step()
     assert state.search.history == expected.history
-    assert [ghost.search.history for ghost in state.ghosts] == [before]
+    assert [run.search.history for run in state.earlier_runs] == [before]
     state.seek(1)
     assert state.algorithm.sampling.m == 5
 
@@ -66,7 +67,7 @@ def test_a_change_taken_back_does_not_branch():
     state.use(with_m(12))
     state.use(with_m(5))
     state.step()
-    assert (state.run.ready, state.ghosts) == (6, [])
+    assert (state.run.ready, state.earlier_runs) == (6, [])
 
 
 @pytest.mark.parametrize(
@@ -91,16 +92,16 @@ def test_the_rival_is_level_by_observations():
     for move in [state.step] * 20 + [state.back] * 10:
         move()
         fitting = [step for step in rival if step.total <= state.current.total]
-        assert state.rival.search.history[: state.rival_cursor] == fitting
+        assert state.rival.search.history[: ViewState.of(state).side_by_side[1].cursor] == fitting
 
 
-def test_a_new_start_keeps_the_old_run_as_a_ghost():
+def test_a_new_start_keeps_the_old_run():
     state = ExplorerState(Setup("constrained", steps=4))
     state.start_at((30, 30))
     assert "x1 + 2*x2 <= 50" in state.message
     assert state.cursor == 4
     state.start_at((10, 12))
-    assert (state.problem.start, state.cursor, state.ghosts[0].ready) == ((10, 12), 0, 4)
+    assert (state.problem.start, state.cursor, state.earlier_runs[0].ready) == ((10, 12), 0, 4)
 
 
 def test_a_simulator_error_is_shown_and_loses_nothing():
@@ -161,7 +162,7 @@ def test_a_given_search_is_left_alone_and_a_saved_one_only_viewed(tmp_path):
     press(state.step, 6)
     assert state.current == search.history[-1]
     assert "end of the saved run" in state.message
-    state.load(Setup(steps=2))  # As a lesson does.
+    state.load(Setup(steps=2))
     state.step()
     assert (state.cursor, state.view_only) == (3, None)
 
@@ -178,7 +179,7 @@ def test_pause_answers_during_a_call_and_keeps_what_finished():
 
     state = ExplorerState(Setup(Problem(slow, {"a": (0, 30), "b": (0, 30)})))
     mailbox = SimpleQueue()
-    state.worker.post = mailbox.put
+    state.host.post = mailbox.put
     state.step()
     assert entered.wait(30)
     while not state.progress.startswith("Simulating: 7 of"):

@@ -11,7 +11,7 @@ from tests.ui.cases import Counted
 
 def branch(state):
     state.seek(1)
-    state.use(algorithms.MostPromisingArea(m=state.frame % 20 + 6))
+    state.use(algorithms.MostPromisingArea(m=state.revision % 20 + 6))
     state.step()
 
 
@@ -21,13 +21,13 @@ LOSSES = {
     "problem": lambda state: state.restart(problem="valley", start=None),
     "seed": lambda state: state.restart(seed=4),
     "algorithm": lambda state: state.choose("aha"),
-    "lesson": lambda state: [state.borrow(Setup("valley", steps=n)) for n in (1, 2, 3)],
+    "load": lambda state: state.load(Setup("valley", steps=2)),
     "rival": lambda state: state.set_rival(None),
 }
 
 
 def on_show(state):
-    return state.run, state.rival, state.ghosts, state.setup()
+    return state.run, state.rival, state.earlier_runs, state.setup()
 
 
 @pytest.mark.parametrize("action", LOSSES)
@@ -50,7 +50,7 @@ def test_undo_takes_back_a_branch_and_its_change():
     branch(state)
     state.undo()
     state.step()
-    assert (state.run, state.cursor, state.ghosts) == (run, 2, [])
+    assert (state.run, state.cursor, state.earlier_runs) == (run, 2, [])
 
 
 def test_no_order_of_actions_loses_a_run():
@@ -64,8 +64,8 @@ def test_no_order_of_actions_loses_a_run():
         state.seek(state.run.ready)
         state.step()
         state.step()
-    kept = [one.run.history for one in (*state.shelf.earlier, *state.shelf.later, state)]
-    assert all(any(own[: len(steps)] == steps for own in kept) for steps in made)
+    kept = [one.run.history for one in (*state.history.earlier, *state.history.later, state)]
+    assert all(any(longer[: len(steps)] == steps for longer in kept) for steps in made)
 
 
 def test_another_algorithm_drops_a_first_step_that_is_under_way():
@@ -81,7 +81,7 @@ def test_a_saved_run_comes_back_for_viewing_only(tmp_path):
     search.step()
     search.save(tmp_path / "run.db")
     state = ExplorerState(Search.load(tmp_path / "run.db"))
-    state.borrow(Setup(steps=2))
+    state.load(Setup(steps=2))
     state.undo()
     state.step()
     assert "end of the saved run" in state.message
@@ -99,4 +99,4 @@ def test_another_algorithm_starts_afresh_or_goes_on(goes_on):
     expected.step()
     state.step()
     assert state.search.history == expected.history
-    assert [ghost.ready for ghost in state.ghosts] == ([] if goes_on else [2])
+    assert [run.ready for run in state.earlier_runs] == ([] if goes_on else [2])
