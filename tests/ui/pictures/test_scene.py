@@ -146,7 +146,7 @@ def test_the_points_that_a_caption_names_are_labelled_where_they_lie(phase):
         texts = [label.words for label in figure.all("label")]
         labels = {str(x): text for x, text in zip(on_map(figure, "label"), texts, strict=True)}
         assert named
-        assert all(x in labels[x] or labels[x].startswith("previous") for x in named), labels
+        assert all(x in labels[x] for x in named), labels
 
 
 @pytest.mark.parametrize("maximize", [False, True])
@@ -209,3 +209,15 @@ def test_one_of_a_kind_is_not_a_plural():
     words = " ".join(summary(ViewState(run, cursor)) for cursor in range(1, 31))
     assert "1 new point " in words
     assert not re.search(PLURAL_OF_ONE, words)
+
+
+def test_a_crowded_map_has_a_legend_of_four_marks_that_are_all_on_it():
+    run, counts = run_of(problems.limited_inventory(), 8), []
+    for cursor in range(1, 9):
+        stage = stage_at(run, cursor, zoom="region")
+        kinds = [
+            icon.attributes["class"].split()[1] for icon in stage.all("legend")[-1].all("icon")
+        ]
+        assert all(stage.one("map").all("disc" if kind == "m-effort" else kind) for kind in kinds)
+        counts.append(len(kinds))
+    assert max(counts) == 4
