@@ -1,6 +1,6 @@
 """What a dashboard frame costs: `python -m benchmarks.frame [--against OTHER_CHECKOUT]`.
 
-Server times run from a finished step to the serialised message for the browser.
+Server times run from a finished step to the page's HTML.
 """
 
 import argparse
@@ -13,22 +13,16 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import holoviews as hv
 import numpy as np
-import panel as pn
-from bokeh.document import Document
-from bokeh.document.events import DocumentPatchedEvent
-from bokeh.protocol import Protocol
 
 from explorer import Problem, Search, algorithms
-from explorer.ui.kit.theme import ROLES
-from explorer.ui.map.figure import MapFigure
-from explorer.ui.map.scene import Scene, scene
-from explorer.ui.map.sight import Sight
-from explorer.ui.model.runs.run import Run
+from explorer.ui.model.run import Run
 from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.page import Page
+from explorer.ui.pictures.map import map_html
+from explorer.ui.pictures.scene import scene_of
+from explorer.ui.pictures.view_state import ViewState
 from tests.browser.servers import APP, panel_server
 
 FRAMES = 30
@@ -49,24 +43,10 @@ CLICK_TO_PAINT_JS = """async (button, status) => {
 }"""
 
 
-def frame_timer(viewable: Any) -> Callable[[Callable[[], Any]], float]:
-    """Puts `viewable` in a document; returns what times a change and its message, in ms."""
-    document, events = Document(), []
-    document.add_root(viewable.get_root(document))
-    document.to_json()
-    document.on_change(lambda event: events.append(event))
-
-    def timed(change: Callable[[], Any]) -> float:
-        events.clear()
-        began = time.perf_counter()
-        change()
-        patches = [event for event in events if isinstance(event, DocumentPatchedEvent)]
-        if not patches:
-            raise RuntimeError("the frame changed nothing")
-        _ = Protocol().create("PATCH-DOC", patches).content_json
-        return 1000 * (time.perf_counter() - began)
-
-    return timed
+def milliseconds(task: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    task()
+    return 1000 * (time.perf_counter() - began)
 
 
 def crowded_run() -> tuple[Run, range]:
@@ -92,41 +72,10 @@ class Scatter(algorithms.MostPromisingArea):
         return algorithms.Draw(points, state.most_promising_area())
 
 
-def overlay(drawn: Scene) -> Any:
-    """The layers that change, as HoloViews elements with the map's markers and hover columns."""
-    paths = "bisectors", "rays", "ray_links", "trail", "region"
-    dots = "area_points", "ray_ends", "estimated"
-    columns = [name for name in drawn["points"] if name not in "xy"]
-    markers = hv.dim("role").categorize({name: role.marker for name, role in ROLES.items()})
-    points = hv.Points(drawn["points"], vdims=columns).opts(
-        marker=markers, color="role", size="size", alpha="alpha", tools=["hover"], show_legend=False
-    )
-    return hv.Overlay(
-        [
-            hv.Polygons([drawn["area"]]),
-            *(hv.Curve((drawn[name]["x"], drawn[name]["y"])) for name in paths),
-            *(hv.Points((drawn[name]["x"], drawn[name]["y"])) for name in dots),
-            points,
-        ]
-    )
-
-
-def against_holoviews() -> None:
-    hv.extension("bokeh")
-    run, (first, *steps) = crowded_run()
-    figure = MapFigure(run.problem.region)
-    figure.show(scene(Sight(run, first)))
-    pipe = hv.streams.Pipe(data=scene(Sight(run, first)))
-    time_ours = frame_timer(pn.pane.Bokeh(figure.figure))
-    time_theirs = frame_timer(pn.panel(hv.DynamicMap(lambda data: overlay(data), streams=[pipe])))
-    ours, theirs = [], []
-    for n in steps:
-        ours.append(time_ours(lambda n=n: figure.show(scene(Sight(run, n)))))
-        drawn = scene(Sight(run, n))  # HoloViews is handed its geometry; the map pays for its own.
-        theirs.append(time_theirs(lambda drawn=drawn: pipe.send(drawn)))
-    a, b = statistics.median(ours), statistics.median(theirs)
-    print(f"Map with {run.search.history[-1].visited:,} points: {a:.1f} ms a frame")
-    print(f"The same as a ten-layer HoloViews overlay: {b:.1f} ms, {b / a:.1f} times as long")
+def crowded_map() -> None:
+    run, steps = crowded_run()
+    times = [milliseconds(lambda n=n: map_html(scene_of(ViewState(run, n)))) for n in steps]
+    print(f"Map with {run.history[-1].visited:,} points: {statistics.median(times):.1f} ms a frame")
 
 
 def early_against_late() -> None:
@@ -136,11 +85,12 @@ def early_against_late() -> None:
         algorithm = algorithms.Algorithm(sample_size=algorithms.LinearRule())
         state = ExplorerState(Setup("bowl", algorithm=algorithm, steps=steps + FRAMES // 2))
         state.seek(steps - FRAMES // 2)
-        pages[steps] = state, frame_timer(Page(state, lambda: "").layout), []
+        pages[steps] = Page(state, address=lambda: ""), []
+        pages[steps][0].draw()
     for _ in range(FRAMES):
-        for state, timed, times in pages.values():
-            times.append(timed(state.step))
-    early, late = (statistics.median(times) for _, _, times in pages.values())
+        for page, times in pages.values():
+            times.append(milliseconds(lambda page=page: page.act("step")))
+    early, late = (statistics.median(times) for _, times in pages.values())
     print(f"Whole page at iteration 20: {early:.1f} ms a frame")
     print(f"At iteration 2,000: {late:.1f} ms, {late / early:.2f} times as long")
 
@@ -148,7 +98,7 @@ def early_against_late() -> None:
 def busy_ms(session: Any) -> float:
     """The processor time of a page's main thread so far, which other load hardly changes."""
     metrics = session.send("Performance.getMetrics")["metrics"]
-    return 1000 * next(own["value"] for own in metrics if own["name"] == "TaskDuration")
+    return 1000 * next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
 
 
 def click_to_paint(against: Path | None) -> None:
@@ -168,7 +118,7 @@ def click_to_paint(against: Path | None) -> None:
             page.set_default_timeout(120_000)
             page.goto(server.url + "?v=1&problem=bowl&step=3")
             heading = page.get_by_text("Iteration 3", exact=True)
-            status = heading.evaluate_handle("heading => heading.getRootNode()")
+            status = heading.evaluate_handle("heading => heading.closest('.status')")
             session = page.context.new_cdp_session(page)
             session.send("Performance.enable", {"timeDomain": "threadTicks"})
             tabs[name] = page, status, session, []
@@ -194,7 +144,7 @@ def main() -> None:
     parser.add_argument("--no-browser", action="store_true", help="leave out click-to-paint")
     parser.add_argument("--against", type=Path, help="compare click-to-paint with this checkout's")
     options = parser.parse_args()
-    against_holoviews()
+    crowded_map()
     early_against_late()
     if not options.no_browser:
         click_to_paint(options.against)

@@ -1,8 +1,8 @@
 """A class on one local server: `python -m benchmarks.visitors [--against OTHER_CHECKOUT]`.
 
 Each visitor fetches the page and its scripts and speaks Bokeh's protocol as a browser would, but
-draws nothing, so the figures are the server's. A wait runs from the request for the page to the
-whole document. A frame's latency runs from the click on Step to the message with the new step.
+draws nothing, so the figures are the server's. A wait runs from the request for the page to its
+first picture of the run. A frame's latency runs from the click on Step to the new step's message.
 """
 
 import argparse
@@ -24,7 +24,7 @@ from tornado.websocket import websocket_connect
 
 from tests.browser.servers import APP, Server, panel_server
 
-_NEW_FRAME = re.compile(r"(Iteration|Step) [\d,]+</b> <span>[\d,]+ observations")
+_NEW_FRAME = re.compile(r"(Iteration|Step) [\d,]+(</dfn>)?</b> <span>[\d,]+ observations")
 
 
 class Visitor:
@@ -42,20 +42,19 @@ class Visitor:
         await self._send("PULL-DOC-REQ", {})
         self._document = await self._read_until(re.compile('"roots"'))
         await self._send_event("document_ready", {})
+        if "Iteration 3" not in self._document:  # The opening run was not ready in time for it.
+            await self._read_until(re.compile("Iteration 3"))
         return time.perf_counter() - began
 
     def find_step(self) -> None:
-        (self._bar,) = (
-            model["id"]
-            for model in _models(json.loads(self._document))
-            if "transport" in model["attributes"].get("css_classes", ())
-        )
+        models = _models(json.loads(self._document))
+        (self._page,) = (model["id"] for model in models if "scripts" in model["attributes"])
 
     async def click_step(self) -> float:
         began = time.perf_counter()
-        data = {"type": "onchange", "target": {"value": "step:"}}
+        data = {"type": "onchange", "target": {"value": "step"}}
         values = {"node": "wire", "data": data}
-        await self._send_event("dom_event", values, model=self._bar)
+        await self._send_event("dom_event", values, model=self._page)
         await self._read_until(_NEW_FRAME)
         return 1000 * (time.perf_counter() - began)
 

@@ -1,4 +1,4 @@
-"""MkDocs hooks: build the navigation from the folders, and bring in the README and notebooks."""
+"""MkDocs hooks: build the navigation from the folders, and bring in the files from outside."""
 
 import os
 import posixpath
@@ -13,9 +13,13 @@ DOCS = Path(__file__).resolve().parent
 ROOT = DOCS.parent
 SECTIONS = ("learn", "solve", "design", "reference")
 README_PAGE = "getting-started.md"
+GLOSSARY_PAGE = "glossary.md"  # It lives in the package, which shows it too.
 
 # Files outside docs/ that pages may link to, each with its place in the site.
-OUTSIDE = {ROOT / "README.md": README_PAGE} | {
+OUTSIDE = {
+    ROOT / "README.md": README_PAGE,
+    ROOT / "explorer/ui/glossary.md": GLOSSARY_PAGE,
+} | {
     path: f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb")
 }
 LINK_PATH = re.compile(r"(?<=\]\()[^\s():#]+(?=[)#])")
@@ -32,6 +36,7 @@ def on_config(config: MkDocsConfig) -> None:
         {"Contents": "index.md"},
         {"Getting started": README_PAGE},
         *({section.title(): pages(section)} for section in SECTIONS),
+        {"Glossary": GLOSSARY_PAGE},
         {"Contribute": ["architecture.md"]},
     ]
 

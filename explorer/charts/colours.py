@@ -21,4 +21,4 @@ def colours_for(names: Iterable[str]) -> list[str]:
     names = list(names)
     free = [colour for name, colour in _OF_PRESETS.items() if name not in names]
     others, presets = cycle([*_OF_OTHERS, *free]), dict(_OF_PRESETS)
-    return [presets.pop(name, None) or next(others) for name in names]
+    return [presets.pop(name) if name in presets else next(others) for name in names]

@@ -127,6 +127,7 @@ class Page(View):
             "div",
             f"{self._header()}<main>{main}</main>{self._notice()}",
             class_=" ".join(kind for kind, holds in kinds.items() if holds),
+            data_revision=state.revision,  # So that every message gets an answer.
             data_theme=state.theme or "light",
             data_follows_system=bool(self._address and state.theme is None),
             **queries,
@@ -145,7 +146,10 @@ class Page(View):
         tools = {"copy": "Copy link"} if self._address else {}
         tools |= {"export": "Export", "present": "Present", f"theme.{other}": other.title()}
         buttons = "".join(button(act, label, "quiet") for act, label in tools.items())
-        return f'<header class="top">{_TITLE}<nav>{tabs}</nav><div class="tools">{buttons}</div></header>'
+        return (
+            f'<header class="top">{_TITLE}<nav>{tabs}</nav><div class="tools">{buttons}</div>'
+            "</header>"
+        )
 
     def _waiting(self) -> str:
         words = markup(self.state.file.loading or "Opening the file…")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.browser.servers import APP, panel_server, server_errors
-from tests.browser.watching import Watched
+from tests.browser.watching import LOCAL_ONLY, Watched
 
 BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
@@ -34,7 +34,7 @@ def browser(browser_path):
 
     api.expect.set_options(timeout=30_000)
     with api.sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=browser_path)
+        chromium = playwright.chromium.launch(executable_path=browser_path, args=LOCAL_ONLY)
         yield chromium
         chromium.close()
 

@@ -1,6 +1,6 @@
 """Ways to read and work the dashboard in a browser."""
 
-import re
+import json
 
 import pytest
 
@@ -12,7 +12,7 @@ def button(page, name):
 
 
 def heading(page):
-    return page.get_by_text(re.compile(r"^(Iteration|Step) \d"))
+    return page.locator(".status b")
 
 
 def expect_iteration(page, k):
@@ -20,26 +20,32 @@ def expect_iteration(page, k):
 
 
 def the_map(page):
-    return page.locator(".ground canvas").first
+    return page.locator(".map .plot").first
 
 
-def source(page, name):
-    """The columns of a data source, as the browser has them."""
-    return page.evaluate(
-        """name => Object.fromEntries(Object.entries(
-            Bokeh.documents[0].get_model_by_name(name).data
-        ).map(([key, column]) => [key, Array.from(column, String)]))""",
-        name,
-    )
+def points_on(plot):
+    """The sampled points that pointing at this map would name."""
+    readouts = json.loads(plot.get_attribute("data-readouts"))
+    return {text.partition(":")[0] for _, _, text, key in readouts if key is not None}
 
 
 def place_on_map(page, x, y):
-    """Where the point (x, y) is on the screen."""
-    return page.evaluate(
-        """([x, y]) => {
-            const view = Bokeh.index.get_one(Bokeh.documents[0].get_model_by_name("map"))
-            const {left, top} = view.el.getBoundingClientRect()
-            return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
-        }""",
-        [x, y],
-    )
+    """Where the point (x, y) is on the screen, by the ticks of the map's axes."""
+    the_map(page).evaluate("plot => plot.scrollIntoView({block: 'nearest'})")
+    place = []
+    for axis, value, start, size in ("across", x, "x", "width"), ("up", y, "y", "height"):
+        ticks = page.locator(".map").first.locator(f".axis.{axis} span:visible")
+        (low, first), (high, last) = (
+            (float(tick.inner_text()), (box := tick.bounding_box())[start] + box[size] / 2)
+            for tick in (ticks.first, ticks.last)
+        )
+        place.append(first + (value - low) / (high - low) * (last - first))
+    return place
+
+
+def downloaded(page, name, folder):
+    """The file that this button gives."""
+    with page.expect_download() as download:
+        button(page, name).click()
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path

@@ -5,9 +5,11 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 APP = Path(__file__).parents[2] / "apps" / "compass.py"
 
@@ -18,7 +20,7 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def panel_server(script, *arguments, log, checkout=APP.parents[1]):
+def panel_server(script, *arguments, log, checkout=APP.parents[1], options=()):
     """The package is imported from `checkout`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -26,7 +28,7 @@ def panel_server(script, *arguments, log, checkout=APP.parents[1]):
     command = [sys.executable, "-m", "panel", "serve", str(script), "--address", "127.0.0.1"]
     command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
     # On a slow machine Bokeh would drop a session before its browser has connected.
-    command += ["--unused-session-lifetime", "300000"]
+    command += ["--unused-session-lifetime", "300000", *options]
     command += ["--args", *map(str, arguments)] if arguments else []
     with open(log, "w") as output:
         # Python looks in the working directory of `-m` first.
@@ -39,6 +41,9 @@ def panel_server(script, *arguments, log, checkout=APP.parents[1]):
             time.sleep(0.05)
         yield Server(f"http://127.0.0.1:{port}/{Path(script).stem}", process.pid)
     finally:
+        for child in psutil.Process(process.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
         process.kill()
         process.wait()
 

@@ -27,8 +27,8 @@ def test_a_slow_model_of_a_users(new_page, serve, tmp_path):
     expect_iteration(page, 1)
     expect(page.locator("div.status span")).to_have_text(f"{calls()} observations")
 
-    page.get_by_label("Speed").select_option("Fastest")
     button(page, "Play").click()
+    page.get_by_label("Speed").select_option("Fastest")
     expect(heading(page)).not_to_have_text("Iteration 1")
     page.close()
     # Another visitor's round trips give a run that had not stopped the time to show it.

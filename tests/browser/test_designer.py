@@ -2,7 +2,11 @@
 
 import re
 
+import pytest
+
 from tests.browser.dashboard_tools import button, expect, expect_iteration
+from tests.browser.servers import APP, panel_server
+from tests.browser.walk import faults_on, settle
 from tests.cli.running import served
 
 DESIGN = """\
@@ -32,7 +36,7 @@ def test_from_a_saved_file_to_a_sweep(page, tmp_path):
         expect(page.locator("div.status")).to_contain_text("15 observations")
         save("Integer(2", "Integer(3")
         expect(page.locator("div.status")).to_contain_text("20 observations")
-        expect(page.get_by_text("earlier", exact=True).first).to_be_visible()
+        expect(page.get_by_text("earlier run", exact=True).first).to_be_visible()
 
         save("self.m]", "self.m")
         expect(page.get_by_role("alert")).to_contain_text("design.py, line 9: SyntaxError")
@@ -47,7 +51,7 @@ def test_from_a_saved_file_to_a_sweep(page, tmp_path):
         expect(page.get_by_label("Problem", exact=True)).to_have_value("check:bowl")
 
         button(page, "Many runs").click()
-        page.get_by_label("Study").select_option("Sweep parameters")
+        page.get_by_label("Study", exact=True).select_option("Sweep parameters")
         expect(page.get_by_label("Over the values")).to_have_value("1, 2, 3, 4")
         for label, value in ("Runs", "2"), ("Budget", "60"):
             page.get_by_label(label, exact=True).fill(value)
@@ -58,3 +62,24 @@ def test_from_a_saved_file_to_a_sweep(page, tmp_path):
         expect(page.get_by_text("Walk on bowl: 2 runs of up to 60")).to_be_visible(timeout=120_000)
         expect(page.locator(".plots .bk-Figure")).to_have_count(4)
         page.close()
+
+
+@pytest.mark.parametrize("stuck", ["while True: pass", "import time; time.sleep(10**6)"])
+def test_a_file_that_never_ends_holds_up_nobody_and_can_be_mended(stuck, new_page, tmp_path):
+    path = tmp_path / "design.py"
+    path.write_text(f"{stuck}\n{DESIGN}")
+    author, other = new_page(), new_page()
+    with panel_server(APP, path, log=tmp_path / "log.txt") as server:
+        author.goto(server.url)
+        expect(author.get_by_text(f"design.py, line 1: {stuck}").first).to_be_visible()
+        other.goto(server.url)
+        button(other, "Stop it").click()
+        button(other, "Step").click()
+        expect_iteration(other, 1)
+        path.write_text(DESIGN + "".join(f"walk{n} = Walk()\n" for n in range(11)))
+        for page in author, other:
+            expect(page.locator(".guide .choice")).to_have_count(12)
+        settle(author)
+        assert faults_on(author) == []
+        for page in author, other:
+            page.close()

@@ -1,7 +1,15 @@
 """An exported run, opened with no server and no network."""
 
 from explorer import Problem, Search, explore, problems
-from tests.browser.dashboard_tools import button, expect, expect_iteration, heading, source
+from tests.browser.dashboard_tools import (
+    button,
+    downloaded,
+    expect,
+    expect_iteration,
+    heading,
+    points_on,
+    the_map,
+)
 
 
 def open_offline(new_page, path):
@@ -16,19 +24,17 @@ def test_the_export_button_gives_a_page_that_works_offline(new_page, dashboard, 
     page = new_page()
     page.goto(dashboard)
     expect_iteration(page, 3)
-    with page.expect_download() as download:
-        page.get_by_text("Export", exact=True).click()
-    download.value.save_as(path := tmp_path / download.value.suggested_filename)
+    path = downloaded(page, "Export", tmp_path)
 
     page, requests = open_offline(new_page, path)
     expect_iteration(page, 3)
     page.get_by_role("slider", name="Timeline").fill("1")
     expect_iteration(page, 1)
     first = Search(problems.bowl(), seed=0).step()
-    assert set(source(page, "points")["label"]) == {str(tuple(x)) for x in first.estimation_set}
+    assert points_on(the_map(page)) == {str(tuple(x)) for x in first.estimation_set}
     page.get_by_label("Phase by phase").check()
     page.keyboard.press("ArrowRight")
-    expect(page.locator(".sentence")).to_contain_text("holds 430 points")
+    expect(page.locator(".caption")).to_contain_text("holds 430 points")
     page.get_by_label("Phase by phase").uncheck()
     button(page, "Reset").click()
     expect_iteration(page, 0)

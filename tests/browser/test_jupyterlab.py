@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.dashboard_tools import button, expect
+from tests.browser.dashboard_tools import button, expect, expect_iteration, points_on, the_map
 
 TOUR = Path(__file__).parents[2] / "notebooks" / "tour.ipynb"
 PATIENCE = 180
@@ -57,27 +57,6 @@ def tour_url(browser, tmp_path):
         lab.wait(PATIENCE)
 
 
-def wait_for_points(page, condition):
-    """Until the live map, which is in the last output, shows so many points."""
-    script = f"""() => {{
-        const n = Bokeh.documents.at(-1).get_model_by_name("points").get_length()
-        return {condition}
-    }}"""
-    page.wait_for_function(script, timeout=1000 * PATIENCE)
-
-
-def wait_in_kernel(page, condition):
-    """Panel sends a slider's move and a quick click as one message, and handles the click first."""
-    script = """async (code) => {
-        const {kernel} = jupyterapp.shell.currentWidget.sessionContext.session
-        const request = kernel.requestExecute({code: "", silent: true, user_expressions: {code}})
-        return (await request.done).content.user_expressions.code.data["text/plain"]
-    }"""
-    deadline = time.monotonic() + PATIENCE
-    while page.evaluate(script, condition) != "True":
-        assert time.monotonic() < deadline, condition
-
-
 def test_sliders_move_the_plot_and_nothing_comes_from_outside(tour_url, new_page):
     page = new_page(viewport={"width": 1600, "height": 1000})
     page.goto(tour_url)
@@ -88,14 +67,17 @@ def test_sliders_move_the_plot_and_nothing_comes_from_outside(tour_url, new_page
     )
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     button(page, "Step").click(timeout=1000 * PATIENCE)
-    wait_for_points(page, "n === 6")
+    live = page.locator(".explore")
+    expect(live.locator("figcaption").first).to_have_text("Observations of 6 points")
 
-    button(page, "Settings").click()
-    page.get_by_role("slider", name="m", exact=True).press("End")
-    wait_in_kernel(page, "view.state.algorithm.sampling.m == 30")
+    live.get_by_role("slider", name="Points to sample").press("End")
+    expect(live.locator(".caption")).to_contain_text("m = 30")
     button(page, "Step").click()
-    wait_for_points(page, "n > 26")
+    expect_iteration(page, 2)
+    assert len(points_on(the_map(live))) > 20
 
     page.get_by_role("slider", name="Timeline").press("ArrowLeft")
-    wait_for_points(page, "n === 6")
+    expect_iteration(page, 1)
+    assert len(points_on(the_map(live))) == 6
+    expect(page.locator(".page.still .mark.m-best")).to_have_count(4)
     expect(page.locator(".jp-RenderedText[data-mime-type$=stderr]")).to_have_count(0)

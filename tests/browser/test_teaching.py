@@ -3,7 +3,14 @@
 import csv
 import re
 
-from tests.browser.dashboard_tools import button, expect, expect_iteration
+from tests.browser.dashboard_tools import (
+    button,
+    downloaded,
+    expect,
+    expect_iteration,
+    place_on_map,
+    the_map,
+)
 
 
 def test_a_broken_condition(page, dashboard):
@@ -19,21 +26,6 @@ def test_a_broken_condition(page, dashboard):
     expect(button(page, "Freeze N")).to_have_attribute("aria-pressed", "false")
 
 
-def on_board(page, x, y):
-    """Where the sandbox's point (x, y) is on the screen, once the board has its size."""
-    place = page.wait_for_function(
-        """([x, y]) => {
-            const plot = Bokeh.documents[0].get_model_by_name("sandbox")
-            const view = plot && Bokeh.index.find_one(plot)
-            if (!view?.has_finished() || view.frame.bbox.width < 400) return null
-            const {left, top} = view.el.getBoundingClientRect()
-            return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
-        }""",
-        arg=[x, y],
-    )
-    return place.json_value()
-
-
 def expect_counts(page, forming, found, missed, redundant):
     counts = [re.compile(r"\d+"), *map(str, (forming, found, missed, redundant))]
     expect(page.locator(".counts dt")).to_have_text(counts)
@@ -44,31 +36,31 @@ def test_the_sandbox_by_mouse_finger_and_keyboard(new_page, dashboard):
     page.goto(dashboard)
     button(page, "Sandbox").click()
     expect_counts(page, 5, 4, 1, 0)
-    page.mouse.click(*on_board(page, 0, 18))
+    page.mouse.click(*place_on_map(page, 0, 18))
     expect_counts(page, 5, 4, 1, 1)
     expect(page.get_by_text("It hides behind nearer points")).to_be_visible()
-    page.mouse.move(*on_board(page, 0, 18))
+    page.mouse.move(*place_on_map(page, 0, 18))
     page.mouse.down()
-    page.mouse.move(*on_board(page, 6, 3), steps=4)
+    page.mouse.move(*place_on_map(page, 6, 3), steps=4)
     expect_counts(page, 6, 4, 2, 0)  # It follows before the button is let go.
     page.mouse.up()
 
-    page.touchscreen.tap(*on_board(page, 18, 15))
+    page.touchscreen.tap(*place_on_map(page, 18, 15))
     expect_counts(page, 5, 4, 1, 0)
     finger = page.context.new_cdp_session(page)
     for kind, place in ("touchStart", (6, 3)), ("touchMove", (5, 2)), ("touchMove", (0, 0)):
-        x, y = on_board(page, *place)
+        x, y = place_on_map(page, *place)
         finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     expect_counts(page, 4, 4, 0, 1)
 
     button(page, "Clear").press("Enter")
     expect(page.locator(".counts dt").first).to_have_text(str(25 * 19))
-    button(page, "Add or remove").press("Enter")
+    the_map(page).press("Enter")
     expect_counts(page, 1, 1, 0, 0)
 
 
-def test_many_runs_leave_the_page_free_and_can_be_cancelled(page, dashboard):
+def test_many_runs_leave_the_page_free_and_can_be_cancelled(page, dashboard, tmp_path):
     page.goto(dashboard)
     button(page, "Many runs").click()
     for label, value in ("Runs", "1000"), ("Budget", "300"):
@@ -87,8 +79,8 @@ def test_many_runs_leave_the_page_free_and_can_be_cancelled(page, dashboard):
     status = page.get_by_text(re.compile(r"^Cancelled after \d+ of 1,000"))
     expect(status).to_be_visible(timeout=120_000)
     expect(page.locator(".plots .bk-Figure")).to_have_count(4)
-    with page.expect_download() as download:
-        page.get_by_text("Runs as CSV").click()
-    rows = list(csv.DictReader(download.value.path().read_text().splitlines()))
+    rows = list(csv.DictReader(downloaded(page, "Runs as CSV", tmp_path).read_text().splitlines()))
     assert len(rows) == 2 * int(status.inner_text().split()[2])
     assert {row["algorithm"] for row in rows} == {"compass", "revised-compass"}
+    page.goto(downloaded(page, "Export", tmp_path).as_uri())
+    expect(page.locator(".plots .bk-Figure")).to_have_count(4)

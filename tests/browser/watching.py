@@ -2,6 +2,9 @@
 
 from urllib.parse import urlsplit
 
+# No other host can be reached. Playwright's own routing would switch the browser's cache off.
+LOCAL_ONLY = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"]
+
 
 class Watched:
     def __init__(self, browser, **options):
@@ -11,15 +14,15 @@ class Watched:
         self.faults = []
         self.page.on("console", self._note_message)
         self.page.on("pageerror", lambda error: self.faults.append(f"uncaught: {error}"))
-        context.route(_is_outside, self._refuse)
+        context.on("request", self._note_request)
 
     def _note_message(self, message):
         if message.type == "error":
             self.faults.append(f"console: {message.text} ({message.location.get('url')})")
 
-    def _refuse(self, route):
-        self.faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_request(self, request):
+        if _is_outside(request.url):
+            self.faults.append(f"outside request: {request.url}")
 
 
 def _is_outside(url):

@@ -70,7 +70,7 @@ def served(*arguments, folder, **environment):
 
 
 def shown(url):
-    """The document that a browser would get over the page's websocket, as JSON text."""
+    """What a browser would get over the page's websocket up to its first run, as JSON text."""
     from tornado.httpclient import HTTPRequest
     from tornado.websocket import websocket_connect
 
@@ -85,6 +85,12 @@ def shown(url):
             await socket.write_message(json.dumps(part))
         while not (message := await socket.read_message()).startswith('{"doc"'):
             pass
+        ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
+        events = [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]
+        for part in ({"msgid": "2", "msgtype": "PATCH-DOC"}, {}, {"events": events}):
+            await socket.write_message(json.dumps(part))
+        while "data-address" not in message:
+            message += await socket.read_message()
         socket.close()
         return message
 

@@ -1,7 +1,8 @@
 // Gives `old` the children of `next` by changing only what differs. What stays keeps its focus,
 // scrolling and layout.
+// A box of another kind is made anew, but a button that only changes its look must keep the focus.
 const identity = (node) =>
-  [node.nodeName, node.classList?.[0], node.dataset?.page, node.dataset?.figure].join()
+  [node.nodeName, node.nodeName === "BUTTON" || node.classList?.[0], node.dataset?.page, node.dataset?.figure].join()
 
 export function morph(old, next) {
   const wanted = [...next.childNodes]

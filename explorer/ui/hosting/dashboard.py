@@ -16,6 +16,7 @@ from explorer.ui.export import run_document
 from explorer.ui.hosting import session
 from explorer.ui.kit.component import HtmlView
 from explorer.ui.model import link
+from explorer.ui.model.menus import users_schemes
 from explorer.ui.model.reloading import FileWatcher
 from explorer.ui.model.replay import Allowance
 from explorer.ui.model.setup import PHASES, Setup, phases_of
@@ -43,8 +44,7 @@ class Dashboard(Viewer):
         waits = self._born_in is not None and isinstance(source, Setup)
         self.state = ExplorerState(replace(source, steps=0) if waits else source)  # type: ignore[type-var]
         self.state.result = given if isinstance(given, Result) else None
-        schemes = self.state.algorithm.schemes().values()
-        self.state.settings_open = any(one.key().startswith("custom:") for one in schemes)
+        self.state.settings_open = bool(users_schemes(self.state.algorithm))
         self._home = source if isinstance(source, Setup) else self.state.setup()
         self._first_run = self.state.run
         self._component: HtmlView | None = None

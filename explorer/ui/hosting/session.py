@@ -28,7 +28,7 @@ body:not(:has([data-root-id] > *))::before {
 }
 </style>
 {% endblock %}"""
-_SECONDS_FOR_THE_FIRST_FRAME = 0.3
+_SECONDS_FOR_THE_FIRST_FRAME = 0.5
 
 
 def served_document() -> Any:

@@ -66,6 +66,13 @@ def checkbox(name: str, label: str, checked: bool, **attributes: Any) -> str:
     return f'<label class="check">{box}<span>{label}</span></label>'
 
 
+def is_checked(value: str) -> bool:
+    """Reads what a checkbox sent."""
+    if value not in ("true", "false"):
+        raise ValueError(f"A box is ticked or not, and cannot be {value[:20]!r}.")
+    return value == "true"
+
+
 def labelled(label: str, control: str, kind: str = "") -> str:
     """A control under its label, which is trusted HTML."""
     return f'<div class="field {kind}"><span>{label}</span>{control}</div>'

@@ -48,7 +48,7 @@ def glossary(section: str) -> dict[str, str]:
 @cache
 def _term_pattern() -> re.Pattern[str]:
     names = "|".join(map(re.escape, sorted(glossary("Terms"), key=len, reverse=True)))
-    return re.compile(rf"(?<![\w-])((?:{names})s?)(?!\w)", flags=re.IGNORECASE | re.ASCII)
+    return re.compile(rf"(?<![\w{{-])((?:{names})s?)(?!\w)", flags=re.IGNORECASE | re.ASCII)
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -13,6 +13,7 @@ from explorer.schemes.presets import PRESETS, as_algorithm, preset
 from explorer.ui.model.differences import apply_difference, difference
 from explorer.ui.model.served_file import ServedFile
 from explorer.ui.model.setup import (
+    DEFAULT_LAYERS,
     LAYERS,
     MOST_EARLIER_RUNS,
     PHASES,
@@ -149,7 +150,7 @@ def _read(fields: Mapping[str, str], home: Setup, most_steps: int, file: ServedF
         phase=_one_of(fields.get("phase", "select"), PHASES, "phase"),
         by_phase=_one_of(fields.get("by_phase", "0"), ("0", "1"), "by_phase") == "1",
         skips_failures=_one_of(fields.get("skip", "0"), ("0", "1"), "skip") == "1",
-        layers=frozenset(LAYERS) - hidden,
+        layers=frozenset(LAYERS) - hidden if fields.keys() & {"v", "hide"} else DEFAULT_LAYERS,
         axes=None if axes is None else (axes[0], axes[1]),
         zoom=_one_of(fields.get("zoom", "auto"), ZOOMS, "zoom"),
         window=read_window(fields.get("window")),

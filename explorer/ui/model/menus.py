@@ -93,6 +93,12 @@ def scheme_classes(kind: str, users: Iterable[Algorithm] = ()) -> list[type[Sche
     return list({cls.key(): cls for cls in (*built_in, *theirs)}.values())
 
 
+def users_schemes(algorithm: Algorithm) -> dict[str, Scheme]:
+    """Those that are not built in, by kind."""
+    schemes = algorithm.schemes().items()
+    return {kind: scheme for kind, scheme in schemes if scheme.key().startswith("custom:")}
+
+
 def title_of(cls: type) -> str:
     """`MostPromisingArea` as "Most promising area"; capitals such as OCBA stay."""
     words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z_]+", cls.__name__) or [cls.__name__]

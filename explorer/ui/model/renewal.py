@@ -9,6 +9,7 @@ from explorer.core.problem import Problem
 from explorer.schemes.algorithm import KINDS, Algorithm
 from explorer.schemes.base import Scheme
 from explorer.schemes.presets import AlgorithmLike, as_algorithm
+from explorer.ui.model.menus import users_schemes
 from explorer.ui.model.setup import Setup
 
 Offered = Mapping[str, Algorithm]
@@ -51,8 +52,7 @@ def renewed(algorithm: AlgorithmLike, old: Offered, new: Offered) -> Algorithm:
 
 def is_from_file(algorithm: AlgorithmLike, offered: Offered) -> bool:
     algorithm = as_algorithm(algorithm)
-    keys = (scheme.key() for scheme in algorithm.schemes().values())
-    return algorithm.name in offered or any(key.startswith("custom:") for key in keys)
+    return algorithm.name in offered or bool(users_schemes(algorithm))
 
 
 def _with_changes(now: Scheme, was: Scheme | None, shown: Scheme | None) -> Scheme:

@@ -381,7 +381,8 @@ class ExplorerState(param.Parameterized):
         before = self.run
         curves = [*self.earlier_runs, *[before] * bool(before.ready)] if keep_curve else []
         fresh: dict[str, Any] = {"pending": None, "changes": (), "earlier_runs": (), "ahead": 0}
-        fresh |= {"algorithm": self.algorithm, "steps": 0, "phase": "select", **changes}
+        fresh |= {"algorithm": self.algorithm, "steps": 0, "phase": "select", "window": None}
+        fresh |= changes
         with self.together():
             try:
                 self.load(replace(self.setup(), **fresh), earlier_runs=curves[-MOST_EARLIER_RUNS:])
@@ -400,7 +401,7 @@ class ExplorerState(param.Parameterized):
 
     def start_at(self, x: tuple[int, ...]) -> None:
         """Begin again from the position `x`. The run so far stays as a grey curve."""
-        self.restart(start=tuple(x), keep_curve=True)
+        self.restart(start=tuple(x), window=self.window, keep_curve=True)
 
     def _cache_for(self, setup: Setup) -> ObservationCache:
         """The page's own while the problem and its random numbers stay the same."""

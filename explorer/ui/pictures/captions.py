@@ -36,8 +36,8 @@ def named_points(view: ViewState) -> list[Point]:
     step = view.step
     if step and view.phase == "sample":
         return _listed(step)
-    has_moved = step and view.phase == "select" and not view.scheme_answers
-    return [*view.roles["previous"]] if has_moved else []
+    is_compared = step and view.phase == "select" and not view.scheme_answers
+    return [step.previous_best] if step and is_compared else []
 
 
 def narrate(view: ViewState) -> str:
@@ -170,7 +170,10 @@ def _sample(step: Step) -> str:
 def _rays(step: Step) -> str:
     rays, found = step.rays, len(step.boundary) - 1
     stopped = sum(bool(ray.stoppers) for ray in rays)
-    cast = f"{counted(len(rays), 'ray')} leave{'s' * (len(rays) == 1)} {format_point(step.previous_best)}"
+    cast = (
+        f"{counted(len(rays), 'ray')} leave{'s' * (len(rays) == 1)} "
+        f"{format_point(step.previous_best)}"
+    )
     if not stopped:
         return f"{cast} and meet no bisector, so P′_k holds {counted(found + 1, 'point')}."
     meet = "all meet" if stopped == len(rays) else f"{stopped} meet{'s' * (stopped == 1)}"

@@ -97,6 +97,7 @@ def curves_html(chart: Chart, view: ViewState, earlier_runs: Sequence[Run] = ())
     x_title = "observations" + ", log scale" * is_long
     x_title += "; far values squeezed" * isinstance(up, AsinhScale)
     ticks = up.ticks(4) if len(y) else []
+    changes += '<span class="empty">Nothing to draw yet.</span>' * (not len(y))
     return svg.chart(
         f"<b>{explained(chart.title)}</b>{key}", across.ticks(4), ticks, paths, x_title, changes
     )
@@ -118,7 +119,7 @@ def rule_html(rule: SampleSize, k: int) -> str:
         sizes = np.array([*map(rule.size, ks)], dtype=float)
         now, up = ks.index(k), Scale(0, 1.1 * float(sizes.max()) or 1)
         paths = svg.stairs("first", places, up(sizes)), svg.dots("now", places[now], up(sizes[now]))
-        title = markup(f"N_k = {format_count(sizes[now])} now")
+        title = f"<span>{markup(f'N_k = {format_count(sizes[now])} now')}</span>"
         return svg.chart(title, ticks, up.ticks(3), paths, "iteration k")
     except Exception:  # The next Step reports a user's faulty rule, with its line.
         return ""

@@ -161,6 +161,12 @@ def scale_for(rows: Sequence[Row], limit: Requirement | None = None) -> Scale:
     return Scale.around([low, high])
 
 
+def shared_scale(groups: Sequence[Sequence[Row]], limit: Requirement | None = None) -> Scale:
+    """One axis for the rows of runs that stand side by side."""
+    scales = [scale_for(rows, limit) for rows in groups if rows] or [Scale(0, 1)]
+    return Scale(min(scale.low for scale in scales), max(scale.high for scale in scales))
+
+
 def estimates_html(
     rows: Sequence[Row],
     columns: Mapping[Requirement | None, Scale],
@@ -178,11 +184,13 @@ def estimates_html(
     if not rows:
         empty = '<p class="empty">Each observation will fall here as a dot.</p>'
         return f'<figure class="estimates">{caption}{empty}</figure>'
-    kept = sorted(range(len(rows)), key=lambda i: rows[i].role not in ("best", "previous"))
+    # A point that is yet to be simulated has no mean, so the last row could not show it.
+    priorities = [(row.role not in ("best", "previous"), len(row.values) > 0) for row in rows]
+    kept = sorted(range(len(rows)), key=priorities.__getitem__)
     kept = sorted(kept[: most if len(rows) <= most else most - 1])
     full, rest = [rows[i] for i in kept], [row for i, row in enumerate(rows) if i not in kept]
     head = "".join(f"<div>{heading}</div>" for heading in headings)
-    axes = "".join(svg.axis(scale.ticks(5 - len(columns))) for scale in columns.values())
+    axes = "".join(svg.axis(scale.ticks(6 // len(columns))) for scale in columns.values())
     letters = max(len(row.label) + 3 * bool(row.verdict) for row in full)
     marks = {
         "observation": any(len(row.values) > row.fresh for row in full),
@@ -270,7 +278,7 @@ def _rest(rows: Sequence[Row], columns: Mapping[Requirement | None, Scale]) -> s
         )
     words = about("The other points. A tick marks the mean of each.")
     name = f'<div class="name">{len(rows):,} more</div>'
-    return f'<div class="row rest" {words}>{name}{"".join(strips)}</div>'
+    return f'<div class="row others" {words}>{name}{"".join(strips)}</div>'
 
 
 def _drawn(count: int, fresh: int) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.charts.colours import colours_for
 from explorer.charts.scales import Scale
+from explorer.core.space.outputs import Requirement
 from explorer.core.space.point import Point
 from explorer.ui.kit.marks import legend_html
 from explorer.ui.kit.words import counted, explained, markup
@@ -19,7 +20,7 @@ from explorer.ui.pictures.estimates import (
     limit_of,
     objective_heading,
     rows_of,
-    scale_for,
+    shared_scale,
 )
 from explorer.ui.pictures.map import map_html, scales_html
 from explorer.ui.pictures.pairing import pairing_html, shares_luck
@@ -71,6 +72,8 @@ def titles(view: ViewState) -> list[str]:
         lines = [] if shown.shows_coordinates else [explained(captions.slice_words(shown.plane))]
         if view.rival:
             spent = counted(shown.run.total(shown.simulated), "observation")
+            if step := shown.run.step(shown.selected):
+                spent += f", {step.n:,} of the best"
             name = f'<b style="border-color:{colour}">{escape(shown.algorithm_name)}</b>'
             lines.insert(0, f"{name} {markup(spent)}")
         found.append(f"<header>{''.join(f'<div>{line}</div>' for line in lines if line)}</header>")
@@ -105,14 +108,14 @@ def rows_html(view: ViewState, has_menu: bool = False) -> list[str]:
     """The observations of each run. Two runs share their axes."""
     views, limit = view.side_by_side, limit_of(view)
     groups = [rows_of(shown, limit) for shown in views]
-    headings, columns = [objective_heading(view)], {}
-    headings += [limit_heading(view, limit, has_menu)] if limit else []
-    for column in [None, limit][: len(headings)]:
-        scales = [scale_for(rows, column) for rows in groups if rows] or [Scale(0, 1)]
-        columns[column] = Scale(min(s.low for s in scales), max(s.high for s in scales))
+    headings = [objective_heading(view)]
+    columns: dict[Requirement | None, Scale] = {None: shared_scale(groups)}
+    if limit:
+        headings.append(limit_heading(view, limit, has_menu))
+        columns[limit] = shared_scale(groups, limit)
     if view.rival:
         return [estimates_html(rows, columns, headings, _MOST_ROWS_OF_A_PAIR) for rows in groups]
     (rows,) = groups
     can_pair = "pairing" in view.layers and view.run.search.crn and len(rows) > 1
-    pairing = pairing_html(*rows[:2]) if can_pair and shares_luck(*rows[:2]) else ""
+    pairing = pairing_html(rows[0], rows[1]) if can_pair and shares_luck(*rows[:2]) else ""
     return [estimates_html(rows, columns, headings, MOST_ROWS - 3 * bool(pairing)) + pairing]

@@ -67,7 +67,7 @@ def backdrop(plane: Plane, window: Window, layers: frozenset[str], truth: Truth 
 
 def shading(mesh: Mesh, losses: np.ndarray) -> Shading | None:
     """Shading by rank shows the bottom of a basin as well as its steep sides."""
-    known = np.sort(losses[np.isfinite(losses)])
+    known = np.sort(losses[np.isfinite(losses) & mesh.is_in_window])
     if len(known) < 3 or known[0] == known[-1]:
         return None
     grid, levels = mesh.grid(losses), np.unique(np.quantile(known, _CONTOUR_SHARES))

@@ -64,7 +64,8 @@ class _Sheet:
         leaves = crossings.max(axis=0).min(axis=1, initial=1)
         kept = enters < leaves
         first, last = (start[kept] + share[kept, None] * along[kept] for share in (enters, leaves))
-        return svg.segments(f"m-{name}", *first.T, *last.T, about(MARKS[name][0]))
+        (x0, y0), (x1, y1) = first.T, last.T
+        return svg.segments(f"m-{name}", x0, y0, x1, y1, about(MARKS[name][0]))
 
     def image(self, name: str, image: Image | None, colour: tuple[int, ...]) -> str:
         """The colour, as opaque at each pixel as its shade."""

@@ -29,7 +29,7 @@ class Mesh:
     """At most `side` lines a side, over the part of the region that is in the window."""
 
     def __init__(self, plane: Plane, window: Window, side: int) -> None:
-        self.plane = plane
+        self.plane, self.window = plane, window
         corners = Slice(Area(plane.region, plane.through), plane).polygon(widened(window, 0.03))
         self.is_choice = np.array([plane.region.unordered[axis] for axis in plane.axes])
         self.is_empty = len(corners) < 3
@@ -46,6 +46,13 @@ class Mesh:
     def points(self) -> list[Point]:
         """The feasible ones."""
         return self.plane.region.shifted(self.plane.through, self.offsets[self.is_feasible])
+
+    @cached_property
+    def is_in_window(self) -> np.ndarray:
+        """For each feasible point. The mesh reaches a little further, to fill the map's margin."""
+        low, high = np.reshape(self.window, (2, 2)).T
+        pairs = self.plane.project(self.offsets[self.is_feasible])
+        return np.asarray(((low <= pairs) & (pairs <= high)).all(axis=1))
 
     def evaluate(self, function: Callable[[Point], float]) -> np.ndarray:
         return np.array([function(x) for x in self.points], dtype=float)

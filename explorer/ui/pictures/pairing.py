@@ -58,6 +58,7 @@ def pairing_html(first: Row, second: Row, crn: bool = True) -> str:
         f'<figure class="pairing" style="--letters:{max(len(first.label), len(second.label), 8)}">'
         f'<figcaption>{explained(title)}</figcaption><div class="name two">{names}</div>'
         f'<div class="strip">{threads}</div>{svg.axis(scale.ticks(4))}'
-        f'<div class="name">difference</div><div class="gaps">{zero}{strip(gaps, 0, gap_scale)}</div>'
+        '<div class="name">difference</div>'
+        f'<div class="gaps">{zero}{strip(gaps, 0, gap_scale)}</div>'
         f"{svg.axis(gap_scale.ticks(4))}<p>{words}</p></figure>"
     )

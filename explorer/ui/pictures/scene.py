@@ -245,12 +245,14 @@ def _add_labels(scene: Scene, view: ViewState, named: Collection[Point]) -> None
     """Each point has one label, which lists what it is."""
     star = "answer" if view.scheme_answers else "best"
     winners = [x for x, is_global in scene.backdrop.optima.items() if is_global]
+    start = view.region.start
+    is_start_shown = bool(scene.plane.holds([start])[0])
     titles: dict[Point, list[str]] = {x: [] for x in (view.answer, *named)}
     for title, points in (
         (star, [view.answer] * bool(view.selected)),
         ("previous", view.roles.get("previous", ())),
         ("optimum", winners * (len(winners) <= 4)),
-        ("start", [view.region.start] * bool(scene.plane.holds([view.region.start])[0])),
+        ("start", [start] * (is_start_shown and not (view.selected and start == view.answer))),
     ):
         for x in points:
             titles.setdefault(x, []).append(title)
@@ -260,9 +262,9 @@ def _add_labels(scene: Scene, view: ViewState, named: Collection[Point]) -> None
         scene.label(x, f"{', '.join(words)} {values}".strip(), kind)
     step = view.step
     if step and view.phase == "simulate" and len(step.observations) <= _MOST_COUNTS:
-        for x, values in step.observations.items():
+        for x, added in step.observations.items():
             if scene.plane.holds([x])[0]:
-                scene.label(x, f"+{len(values):,}", "new")
+                scene.label(x, f"+{len(added):,}", "new")
 
 
 def _add_model(scene: Scene, view: ViewState, model: Posterior) -> None:
@@ -272,7 +274,8 @@ def _add_model(scene: Scene, view: ViewState, model: Posterior) -> None:
     if "mean" in view.layers:
         contours = mesh.contours(mesh.grid(mean), true_shading.levels) if true_shading else []
         if not contours and (shaded := shading(mesh, mean)):
-            contours, scene.model_shading = shaded.contours, None if true_shading else shaded
+            is_bare = not true_shading and "doubt" not in view.layers
+            contours, scene.model_shading = shaded.contours, shaded if is_bare else None
         scene.lines["model"] = contours
     if "doubt" in view.layers and (largest := np.nanmax(deviation, initial=0)) > 0:
         # Where the model says nothing, it knows least.

@@ -163,7 +163,8 @@ class ViewState:
         roles: dict[str, Collection[Point]] = {"start": {self.region.start}, "best": {self.answer}}
         if step is None:
             return roles
-        roles["previous"] = {self._answer_after(self.cursor - 1)} - {self.answer}
+        if self.cursor > 1:  # Before that, it is the start.
+            roles["previous"] = {self._answer_after(self.cursor - 1)} - {self.answer}
         if "faces" in self.layers and not self.shows_coordinates and self.cut:
             roles["face"] = set(faces(self.cut))
         if step.uses_rays and self.has_reached("rays") and "rays" in self.layers:

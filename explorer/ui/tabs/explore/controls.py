@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from html import escape
 from typing import Any
 
@@ -11,7 +12,7 @@ import param
 from explorer.problems.catalog import CATALOG
 from explorer.problems.model import Model
 from explorer.schemes.algorithm import Algorithm
-from explorer.ui.kit.html import button, checkbox, field, labelled, menu, select
+from explorer.ui.kit.html import button, checkbox, field, is_checked, labelled, menu, select
 from explorer.ui.kit.words import counted, defined, explained, glossary
 from explorer.ui.model.menus import (
     KIND_TITLES,
@@ -22,6 +23,7 @@ from explorer.ui.model.menus import (
     slider_range,
     summary_of,
     title_of,
+    users_schemes,
 )
 from explorer.ui.model.setup import LAYERS
 from explorer.ui.model.state import ExplorerState
@@ -50,15 +52,14 @@ _MOST_REPLAYED_OBSERVATIONS = 20_000
 
 def algorithm_meaning(algorithm: Algorithm) -> str:
     """A preset's entry in the glossary, or else the docstring of the user's own scheme."""
-    schemes = [s for s in algorithm.schemes().values() if s.key().startswith("custom:")]
+    schemes = users_schemes(algorithm).values()
     theirs = " ".join(filter(None, (summary_of(type(scheme)) for scheme in schemes)))
     return theirs or glossary("Presets").get(algorithm.name, "")
 
 
-def algorithm_title(name: str) -> str:
-    """Such as "aha (adaptive hyperbox)"."""
-    gloss = glossary("Presets").get(name, "").partition(":")[0].lower()
-    return name + f" ({gloss})" * bool(gloss)
+def _gloss(name: str) -> str:
+    """A preset in two words, such as "adaptive hyperbox"."""
+    return glossary("Presets").get(name, "").partition(":")[0].lower()
 
 
 class Controls(View):
@@ -87,7 +88,11 @@ class Controls(View):
                 run = kept[-1].run
                 title = f"Bring back {run.search.algorithm.name} on {run.problem.name}"
                 title += f", {counted(run.ready, 'step')}"
-            look = {"aria_label": act.title(), "title": title, "data_key": f"Ctrl+{key}"}
+            look: dict[str, Any] = {
+                "aria_label": act.title(),
+                "title": title,
+                "data_key": f"Ctrl+{key}",
+            }
             buttons += button(
                 act, "↶" if act == "undo" else "↷", "history", enabled=bool(kept), **look
             )
@@ -97,7 +102,7 @@ class Controls(View):
 
     def settings_html(self) -> str:
         state, is_locked = self.state, bool(self.state.view_only)
-        theirs = [k for k, s in state.algorithm.schemes().items() if s.key().startswith("custom:")]
+        theirs = users_schemes(state.algorithm)
         seed = field("seed", "text", state.search.seed, aria_label="Seed", disabled=is_locked)
         parts = [
             *map(self._scheme, dict.fromkeys([*theirs, *KIND_TITLES])),
@@ -115,11 +120,14 @@ class Controls(View):
         return f'<div class="settings">{"".join(parts)}</div>'
 
     def _algorithms(self, name: str, label: str, chosen: Algorithm) -> str:
-        titles = {key: algorithm_title(key) for key in self._menus.algorithms(chosen)}
-        menu = select(
-            name, titles, chosen.name, aria_label=label, disabled=bool(self.state.view_only)
-        )
-        return labelled(defined(label, algorithm_meaning(chosen)), menu, "algorithm")
+        titles = {
+            key: key + f" ({_gloss(key)})" * bool(_gloss(key) and key != chosen.name)
+            for key in self._menus.algorithms(chosen)
+        }
+        look = {"aria_label": label, "disabled": bool(self.state.view_only)}
+        gloss = _gloss(chosen.name)
+        title = defined(label + f": {gloss}" * bool(gloss), algorithm_meaning(chosen))
+        return labelled(title, select(name, titles, chosen.name, **look), "algorithm")
 
     def _slider(self, kind: str) -> str:
         owner, labels = self._owner(kind), _SLIDERS[kind]
@@ -151,7 +159,7 @@ class Controls(View):
         return "".join(parts)
 
     def _control(self, kind: str, name: str, label: str = "") -> str:
-        """A control for a param, whoever wrote it, labelled with its name and explained by its doc."""
+        """A control for a param, whoever wrote it. Its doc explains it."""
         owner = self._owner(kind)
         parameter, value, act = owner.param[name], getattr(owner, name), f"set.{kind}.{name}"
         if not label:  # param capitalises a name, which would turn m into M.
@@ -183,7 +191,7 @@ class Controls(View):
 
     def on_problem(self, key: str) -> None:
         if key in self._menus.problems(self.state.subject):
-            view = {"axes": None, "zoom": "auto", "window": None, "limit": None}
+            view: dict[str, Any] = {"axes": None, "zoom": "auto", "limit": None}
             self.state.restart(problem=self._menus.problem(key), settings={}, start=None, **view)
 
     def on_algorithm(self, name: str) -> None:
@@ -213,11 +221,11 @@ class Controls(View):
         self.state.restart(seed=int(text))
 
     def on_crn(self, is_on: str) -> None:
-        self.state.restart(crn=is_on == "true")
+        self.state.restart(crn=is_checked(is_on))
 
     def on_layer(self, names: str, is_on: str) -> None:
         layers, changed = self.state.layers, set(names.split("+"))
-        self.state.layers = layers | changed if is_on == "true" else layers - changed
+        self.state.layers = layers | changed if is_checked(is_on) else layers - changed
 
     def on_scheme(self, kind: str, key: str) -> None:
         state = self.state
@@ -239,16 +247,16 @@ class Controls(View):
         setup = state.setup()
         changes: dict[str, Any] = {"settings": {**setup.settings, name: value}}
         if name not in _SLIDERS[_PROBLEM]:  # It may move the walls.
-            changes |= {"start": None, "axes": None, "window": None}
+            changes |= {"start": None, "axes": None}
         elif state.run.total(state.cursor) <= _MOST_REPLAYED_OBSERVATIONS:  # To see the effect.
             changes |= {key: getattr(setup, key) for key in ("algorithm", "changes", "pending")}
-            changes |= {"steps": state.cursor, "phase": state.phase}
+            changes |= {"steps": state.cursor, "phase": state.phase, "window": state.window}
         state.restart(**changes)
 
 
 def _value(parameter: Any, text: str) -> Any:
     if isinstance(parameter, param.Boolean):
-        return text == "true"
+        return is_checked(text)
     if isinstance(parameter, param.String):
         return text
     if isinstance(parameter, param.Selector):
@@ -256,8 +264,8 @@ def _value(parameter: Any, text: str) -> Any:
     if not text.strip() and parameter.allow_None:
         return None
     is_whole = isinstance(parameter, param.Integer)
-    try:
-        return int(text) if is_whole else float(text)
-    except ValueError:
-        wanted = "a whole number" if is_whole else "a number"
-        raise ValueError(f"{parameter.name} must be {wanted}, not {text[:20]!r}.") from None
+    with suppress(ValueError, OverflowError):
+        if math.isfinite(value := int(text) if is_whole else float(text)):
+            return value
+    wanted = "a whole number" if is_whole else "a number"
+    raise ValueError(f"{parameter.name} must be {wanted}, not {text[:20]!r}.")

@@ -179,7 +179,8 @@ class Table(View):
             numbers = "".join(f"<td>{cell}</td>" for cell in cells[: len(titles) - 1])
             lines.append(f'<tr><th scope="row">{name}</th>{numbers}</tr>')
         return (
-            f"<table><caption>{lead}{explained(caption + '; ± gives the interval')}</caption><thead>"
+            f"<table><caption>{lead}{explained(caption + '; ± gives the interval')}</caption>"
+            "<thead>"
             f"<tr>{''.join(f'<th>{title}</th>' for title in titles)}</tr></thead>"
             f"<tbody>{''.join(lines)}</tbody></table>"
         )

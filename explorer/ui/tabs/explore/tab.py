@@ -6,7 +6,7 @@ from functools import partial
 
 from explorer.core.record.counts import format_count
 from explorer.core.space.point import format_point
-from explorer.ui.kit.html import button, checkbox, field, menu, select, tag, ticker
+from explorer.ui.kit.html import button, checkbox, field, is_checked, menu, select, ticker
 from explorer.ui.kit.words import about, counted, defined, glossary, markup
 from explorer.ui.model.differences import difference_in_words
 from explorer.ui.model.link import read_window
@@ -68,7 +68,8 @@ class ExploreTab(View):
         toolbar = "" if state.presenting else self.controls.html()
         curve = safely(partial(curves_html, VALUE, view, state.earlier_runs))
         return (
-            f'<div class="explore">{toolbar}{stage}<aside class="guide card">{self._guide()}</aside>'
+            f'<div class="explore">{toolbar}{stage}<aside class="guide card">{self._guide()}'
+            "</aside>"
             f'<div class="curve card">{curve}</div></div>'
         )
 
@@ -143,7 +144,7 @@ class ExploreTab(View):
             why = f"This is iteration k = {k}. {glossary('Terms')['idle']}"
             title = defined(f"Step {state.cursor:,}", why)
         detail = markup(state.progress or counted(total, "observation"))
-        return f"<b>{title}</b> {tag('span', detail, role=state.progress and 'status' or None)}"
+        return f"<b>{title}</b> <span>{detail}</span>"
 
     def _menus(self, view: ViewState) -> str:
         """Only a problem of many variables, or a scheme with a model, has any."""
@@ -186,7 +187,7 @@ class ExploreTab(View):
         self.state.reset()
 
     def on_phases(self, is_on: str) -> None:
-        self.state.by_phase = is_on == "true"
+        self.state.by_phase = is_checked(is_on)
 
     def on_speed(self, name: str) -> None:
         self.state.speed = _SPEEDS.get(name, self.state.speed)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from explorer.charts.scales import SIDE, Scale
 from explorer.core.geometry.slices import Plane
 from explorer.core.space.point import Point, format_point
 from explorer.ui.export import Document
-from explorer.ui.kit.html import button
+from explorer.ui.kit.html import button, tag
 from explorer.ui.kit.marks import legend_html, paragraphs, prose
 from explorer.ui.kit.words import counted, markup
 from explorer.ui.model.run import explain
@@ -35,7 +36,7 @@ _COLUMNS = 30
 _SEARCH = (
     f"Each point is a plan with a hidden cost. *Find the cheapest* of the {len(POINTS)}. A click "
     f"simulates a point {PER_CLICK} times and shows the mean. The simulation is noisy: click again "
-    "to be surer. Points close together cost about the same."
+    "to be surer. Points close together cost about the same. Your lowest mean is orange."
 )
 _NAME = (
     "*Which point is truly the cheapest?* Click any point to choose it, at no cost. It need not be "
@@ -60,7 +61,10 @@ class ChallengeTab(View):
         attempt = attempt_of(self.state)
         if attempt.clicks or attempt.answer:  # The rivals run while the visitor thinks.
             self._run_rivals(attempt.number)
-        title = f'<h2 tabindex="-1">1. Beat the algorithm <small>challenge {attempt.number}</small></h2>'
+        title = (
+            f'<h2 tabindex="-1">1. Beat the algorithm <small>challenge {attempt.number}</small>'
+            "</h2>"
+        )
         another = button("another", "Another challenge")
         if attempt.answer is not None:
             bar = f'<div class="bar">{button("onward", "Continue ›", "primary")}{another}</div>'
@@ -68,7 +72,8 @@ class ChallengeTab(View):
                 self._trouble
             )
             return (
-                f'<div class="result card text" data-page="result"><div class="masthead">{title}{bar}</div>'
+                '<div class="result card text" data-page="result">'
+                f'<div class="masthead">{title}{bar}</div>'
                 f"{trouble}{result_html(attempt)}</div>"
             )
         if attempt.is_naming:
@@ -136,7 +141,7 @@ class ChallengeTab(View):
 def _board(attempt: Attempt) -> str:
     """A button for each point. The board is one stop for Tab, and the arrow keys move within it."""
     ranks = {x: rank / max(len(attempt.means) - 1, 1) for rank, x in enumerate(attempt.means)}
-    held = attempt.choice if attempt.is_naming else (*[None], *attempt.clicks)[-1]
+    held = attempt.choice if attempt.is_naming else next(reversed(attempt.clicks), None)
 
     def cell(x: Point) -> str:
         name, label, kinds = format_point(x), "", ["held"] * (x == held)
@@ -145,7 +150,7 @@ def _board(attempt: Attempt) -> str:
             name += f": mean {attempt.means[x]:.1f} of {n} observations"
             label = f"{attempt.means[x]:.0f}"
             kinds += ["tried", *["lowest"] * (not ranks[x]), *["again"] * (n > PER_CLICK)]
-        look = {"aria_label": name, "tabindex": -(x != (held or (7, 7)))}
+        look: dict[str, Any] = {"aria_label": name, "tabindex": -(x != (held or (7, 7)))}
         style = f"--rank:{ranks[x]:.2f}" if x in ranks else None
         return button(
             f"press.{POINTS.index(x)}", label, " ".join(kinds) or None, style=style, **look
@@ -157,7 +162,10 @@ def _board(attempt: Attempt) -> str:
     sides = range(game.SIDE)
     rows = "".join(tick(x2) + "".join(cell((x1, x2)) for x1 in sides) for x2 in reversed(sides))
     cells = f"{rows}<span></span>{''.join(map(tick, sides))}"
-    return f'<div class="board" role="group" aria-label="The plans" data-columns="{game.SIDE}">{cells}</div>'
+    return (
+        '<div class="board" role="group" aria-label="The plans" '
+        f'data-columns="{game.SIDE}">{cells}</div>'
+    )
 
 
 def _rows(attempt: Attempt) -> str:
@@ -198,13 +206,17 @@ def result_html(attempt: Attempt) -> str:
         drawn = map_html(_scene(number, rounds[0][name]))
         record = _record(number, [true_cost(number, one[name].answer) for one in rounds], cost)
         cards.append(f"<section><h3>{title}</h3>{drawn}{record}</section>")
-    status = f"Each algorithm could spend {PER_CLICK * CLICKS} observations. Its map is of its first run."
+    status = (
+        f"Each algorithm could spend {PER_CLICK * CLICKS} observations. Its map is of its first "
+        "run."
+    )
     if len(rounds) < game.SEEDS:
         status = (
             f"The algorithms are still running: {len(rounds)} of {game.SEEDS} runs each so far."
         )
     legend = legend_html(["effort"], *scales_html(scene, objective="cost"))
-    return f'{paragraphs(words)}<div class="cards">{"".join(cards)}</div>{legend}<small role="status">{status}</small>'
+    note = tag("small", status, role="status", class_=len(rounds) < game.SEEDS and "running")
+    return f'{paragraphs(words)}<div class="cards">{"".join(cards)}</div>{legend}{note}'
 
 
 @lru_cache(maxsize=64)

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from explorer.ui.pictures.estimates import (
     limit_of,
     objective_heading,
     rows_of,
-    scale_for,
+    shared_scale,
 )
 from explorer.ui.pictures.frame import legend_of, runs_html, titles
 from explorer.ui.pictures.map import map_html
@@ -84,7 +85,7 @@ def figures_html(
             if figure == "map":
                 scene = scene_of(shown, named)
                 scene.marks += [Mark("pin", x) for x in pins]
-                use = {"tabindex": 0, "aria_label": "The map"} if takes_pins else {}
+                use: dict[str, Any] = {"tabindex": 0, "aria_label": "The map"} if takes_pins else {}
                 drawn.append(map_html(scene, "pin" if takes_pins else None, **use))
                 legend = legend_of(scene, shown, most=0)  # The text shows its own marks.
             elif figure == "terminal":
@@ -94,6 +95,7 @@ def figures_html(
             else:
                 drawn.append(_rows_html(figure, question, view, shown, named))
         places = "".join(f'<div class="place">{figure}</div>' for figure in drawn)
+        title *= "map" in question.figures
         runs.append(f'<section class="run of-{len(drawn)}">{title}{places}</section>')
     return runs_html(view, runs) + legend
 
@@ -105,8 +107,9 @@ def _rows_html(
     rows = rows_of(shown, limit, named)
     if figure == "pairing":
         if "pairing" in shown.layers:
-            return pairing_html(*rows[:2], shown.run.search.crn)
+            return pairing_html(rows[0], rows[1], shown.run.search.crn)
         rows = rows[:2]
-    scale = Scale(*question.axis) if question.axis else scale_for(rows, limit)
+    scale = Scale(*question.axis) if question.axis else None
+    scale = scale or shared_scale([rows_of(one, limit, named) for one in view.side_by_side], limit)
     heading = limit_heading(shown, limit) if limit else objective_heading(shown)
     return estimates_html(rows, {limit: scale}, [heading], 4 if view.rival else 8)

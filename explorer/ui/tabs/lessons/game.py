@@ -168,7 +168,7 @@ class Outcome(NamedTuple):
 
 @lru_cache(maxsize=64)
 def rounds_of(number: int) -> list[dict[str, Outcome]]:
-    """Each rival's run for each seed so far. All visitors share the list, and `run_rivals` fills it."""
+    """Each rival's run for each seed so far. Visitors share the list; `run_rivals` fills it."""
     return []
 
 

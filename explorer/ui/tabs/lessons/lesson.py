@@ -25,7 +25,8 @@ class Choices(NamedTuple):
     answer: int
 
 
-class OnTheMap(NamedTuple):
+@dataclass(frozen=True)
+class OnTheMap:
     """A prediction by clicking points.
 
     Attributes:

@@ -38,8 +38,9 @@ def judge(asked: Question | NewCase, prediction: Prediction) -> tuple[bool, str,
 def verdict_html(asked: Question | NewCase, prediction: Prediction) -> str:
     is_right, predicted, answer = judge(asked, prediction)
     remark = "✓ As you predicted" if is_right else f"You said: {markup(predicted)}"
-    kind = "right" if is_right else "wrong"
-    return f'<div class="verdict {kind}" role="status"><b>{markup(answer)}</b><small>{remark}</small></div>'
+    lead = "The answer: " * isinstance(asked.predict, Choices)
+    words = f"<div><b>{lead}{markup(answer)}</b></div><small>{remark}</small>"
+    return tag("div", words, class_="verdict right" if is_right else "verdict wrong", role="status")
 
 
 def menu_html(progress: Progress) -> str:
@@ -59,7 +60,8 @@ def menu_html(progress: Progress) -> str:
     return (
         '<h2 tabindex="-1">Predict, watch, explain</h2><p>Each lesson takes a few minutes, and '
         f'assumes only those before it.</p><div class="parts">{parts}</div>'
-        f'<div class="bar">{button(f"open.{RECAP}", "Recap, and my page to hand in", "strong")}</div>'
+        f'<div class="bar">{button(f"open.{RECAP}", "Recap, and my page to hand in", "strong")}'
+        "</div>"
     )
 
 
@@ -79,7 +81,8 @@ def recap_html(progress: Progress) -> str:
         "input", type="text", data_note="name", aria_label="Your name", placeholder="Your name"
     )
     return (
-        f'<div class="masthead"><h2 tabindex="-1">Recap</h2>{button("open.", "All lessons", "link")}</div>'
+        '<div class="masthead"><h2 '
+        f'tabindex="-1">Recap</h2>{button("open.", "All lessons", "link")}</div>'
         f'<p>{_score(progress)}</p><ol class="recap">{lines}</ol><h3>To hand in</h3>'
         "<p>One page with your predictions, your explanations and your challenge. What you typed "
         "stays in this browser, and never reaches the server.</p>"

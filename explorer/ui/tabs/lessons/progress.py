@@ -80,7 +80,7 @@ class Progress:
 
 
 def asked_on(lesson: Lesson, page: int) -> Question | NewCase:
-    return (*lesson.questions, lesson.new_case)[page]
+    return lesson.new_case if page == len(lesson.questions) else lesson.questions[page]
 
 
 def _parse(kept: Any) -> Progress:

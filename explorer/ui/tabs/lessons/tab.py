@@ -46,17 +46,24 @@ class LessonsTab(View):
             is_recap = progress.key == RECAP
             words = overview.recap_html(progress) if is_recap else overview.menu_html(progress)
             return f'<div class="sheet-of-text card text" data-page="{progress.key}">{words}</div>'
-        place = f'data-page="{lesson.key} {progress.page} {progress.shows_answer} {progress.repeats > 0}"'
+        place = (
+            f'data-page="{lesson.key} {progress.page} {progress.shows_answer} '
+            f'{progress.repeats > 0}"'
+        )
         heading = _heading(lesson, progress.page)
         if question is None:
-            return f'<div class="sheet-of-text card text" {place}>{heading}{_ending(lesson, progress)}</div>'
+            return (
+                '<div class="sheet-of-text card text" '
+                f"{place}>{heading}{_ending(lesson, progress)}</div>"
+            )
         if (frames := self._frames(question)) is None:
             status = markup(self._trouble or "Setting up the picture…")
             return f'<div class="card waiting"><p role="status">{status}</p></div>'
         lead, figure, rest = self._parts(question, frames, progress)
         return (
             f'<div class="lesson" {place}><div class="words card text"><div class="lead">{heading}'
-            f'{lead}</div><div class="rest">{rest}</div></div><div class="stage card">{figure}</div></div>'
+            f'{lead}</div><div class="rest">{rest}</div></div><div class="stage card">{figure}'
+            "</div></div>"
         )
 
     def document(self) -> Document:
@@ -263,7 +270,10 @@ def _prediction_html(question: Question, progress: Progress) -> str:
         )
         words *= is_open
     label = markup(question.task) if is_open else "Show the answer"
-    return f'{words}<div class="bar">{button("try", label, "primary", enabled=is_ready or not is_open)}</div>'
+    return (
+        f"{words}"
+        f'<div class="bar">{button("try", label, "primary", enabled=is_ready or not is_open)}</div>'
+    )
 
 
 def _ending(lesson: Lesson, progress: Progress) -> str:

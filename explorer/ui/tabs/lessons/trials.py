@@ -78,7 +78,10 @@ def trial_html(trial: Trial, repeats: int) -> str:
             )
             paths.append(svg.segments(kind, low, levels[chosen], high, levels[chosen]))
             paths.append(svg.dots(kind, middle, levels[chosen]))
-        tally = f'<span class="tally"><b>{int(hits.sum())} of {len(seeds)}</b> {markup(trial.hit)}</span>'
+        tally = (
+            f'<span class="tally"><b>{int(hits.sum())} of {len(seeds)}</b> {markup(trial.hit)}'
+            "</span>"
+        )
         caption = f"<b>{markup(group)}</b>{tally}"
         figures.append(svg.chart(caption, scale.ticks(4), [], paths, markup(trial.x_title)))
     return f'<div class="trials">{"".join(figures)}</div>'

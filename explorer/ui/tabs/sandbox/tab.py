@@ -130,7 +130,10 @@ def _counts(points: Arrangement) -> str:
         for x in sorted(points.found - points.forming)[:1]
     ]
     notes += [f"The sandbox is full at {MOST_POINTS} points."] * (len(points.others) >= MOST_POINTS)
-    return f'<dl class="counts" aria-live="polite">{counts}</dl><small>{prose(" ".join(notes))}</small>'
+    return (
+        f'<dl class="counts" aria-live="polite">{counts}</dl><small>{prose(" ".join(notes))}'
+        "</small>"
+    )
 
 
 def _challenges(met: set[int]) -> str:

@@ -45,7 +45,8 @@ class Findings:
             figures = "".join(_figure(plot, theme, height) for plot in self.plots)
             self._html[theme] = (
                 f'<p class="verdict" role="status">{explained(self.conclusion())}</p>'
-                f'<div class="plots">{figures}</div><p><small>{prose(KINDS[self.study.kind].reading)}'
+                f'<div class="plots">{figures}</div><p>'
+                f"<small>{prose(KINDS[self.study.kind].reading)}"
                 f'</small></p><div class="table">{self.result._repr_html_()}</div>'
             )
         return self._html[theme]
@@ -63,11 +64,14 @@ class Findings:
             parts = (
                 f"{mean[-1]:.0%} under {name}" for name, (mean, _, _) in shares if mean[-1] >= 0
             )
-            return f"The sample best ends with this share of all observations: {', '.join(parts) or 'none'}."
+            return (
+                "The sample best ends with this share of all observations: "
+                f"{', '.join(parts) or 'none'}."
+            )
         return self._comparison()
 
     def _comparison(self) -> str:
-        """The best against the next best, run by run. The interval allows for every pair's chance."""
+        """The best against the next, run by run. The interval allows for every pair's chance."""
         from scipy.special import stdtrit
 
         endings, swept = self.result.endings(), list(self.study.grid)

@@ -13,6 +13,7 @@ from explorer.schemes.presets import PRESETS, as_algorithm, preset
 from explorer.ui.kit.html import checkbox, field, labelled, menu
 from explorer.ui.kit.words import defined, explained, glossary
 from explorer.ui.model import link
+from explorer.ui.model.menus import users_schemes
 from explorer.ui.model.replay import resolve
 from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
@@ -41,7 +42,8 @@ class Form:
     def __init__(self, state: ExplorerState, given: Mapping[str, Any], explored: str = "") -> None:
         now, self._file = state.setup(), state.file
         # It names what was passed in from Python, and is the same before and after a link's replay.
-        home = Setup(state.subject, algorithm=now.algorithm)
+        is_users = users_schemes(as_algorithm(now.algorithm))
+        home = Setup(state.subject, algorithm=now.algorithm if is_users else Setup.algorithm)
         linked = link.read_link(dict(parse_qsl(explored)), home, file=state.file)
         self._explored = linked or Setup(
             now.problem, now.settings, state.algorithm, start=now.start

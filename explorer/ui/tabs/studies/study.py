@@ -14,6 +14,7 @@ from explorer.experiments.comparing.sweep import PROBLEM, sweep
 from explorer.experiments.theorems import effort_share, scaled_errors
 from explorer.problems.model import Model
 from explorer.schemes.algorithm import Algorithm
+from explorer.ui.model.menus import users_schemes
 from explorer.ui.model.threads import Job
 
 MOST_RUNS = 1000
@@ -119,8 +120,7 @@ class Study:
             job.check(notice)  # Compile the simulator once, here, for the workers to find it ready.
             self.problem.simulate(self.problem.start, np.random.default_rng(0))
         job.check("Starting the first run.")
-        schemes = (scheme for one in self.algorithms.values() for scheme in one.schemes().values())
-        is_ours = self.model and not any(scheme.key().startswith("custom:") for scheme in schemes)
+        is_ours = self.model and not any(map(users_schemes, self.algorithms.values()))
         # A user's code may be unable to leave this process, which `compare` then finds out.
         workers = None if not is_ours else -1 if self.observations >= _LEAST_FOR_WORKERS else 1
         how: dict[str, Any] = {"workers": workers, "progress": progress, "cancel": job}

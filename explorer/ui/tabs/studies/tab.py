@@ -6,7 +6,7 @@ from typing import Any
 from explorer.experiments.replicate import Cancelled
 from explorer.search.sources.places import in_a_line, line_of
 from explorer.ui.export import Document
-from explorer.ui.kit.html import button, reused, tag
+from explorer.ui.kit.html import button, is_checked, reused, tag
 from explorer.ui.kit.marks import prose
 from explorer.ui.kit.words import markup
 from explorer.ui.model.state import ExplorerState
@@ -17,6 +17,9 @@ from explorer.ui.tabs.studies.study import COMPARISON, KINDS, Study
 from explorer.ui.tabs.view import View
 
 _DOWNLOADS = {"curves": "Curves as CSV", "endings": "Runs as CSV", "summary": "Table as CSV"}
+_PAPERS_EXPERIMENT = (
+    "The paper runs both versions of COMPASS on the air cargo docks, 100 times each."
+)
 # A link starts its study unasked only up to this size, which takes in the paper's experiment.
 _MOST_FROM_A_LINK = 500_000
 # An entry's default follows these, so a change here forgets it.
@@ -79,11 +82,17 @@ class StudiesTab(View):
     def _main(self, form: Form) -> str:
         if study := self.running:
             bar = tag("progress", value=self._done or None, max=study.runs, aria_label="Runs done")
-            return f'<h2>{KINDS[study.kind].question}</h2>{bar}<p role="status">{markup(self._status)}</p>'
+            return (
+                f"<h2>{KINDS[study.kind].question}</h2>{bar}"
+                f'<p role="status">{markup(self._status)}</p>'
+            )
         if findings := self.findings:
             files = "".join(button(f"csv.{name}", _DOWNLOADS[name]) for name in findings.tables)
             drawn = reused(findings.html(self.state.theme))
-            return f'<h2>{KINDS[findings.study.kind].question}</h2>{drawn}<div class="bar">{files}</div>'
+            return (
+                f'<h2>{KINDS[findings.study.kind].question}</h2>{drawn}<div class="bar">{files}'
+                "</div>"
+            )
         cards = "".join(
             button(
                 f"pick.{index}",
@@ -93,12 +102,20 @@ class StudiesTab(View):
             )
             for index, (key, kind) in enumerate(KINDS.items())
         )
-        hint = "One run is an anecdote. Choose a question, guess its answer, and press *Run the study*."
+        hint = (
+            "One run is an anecdote. Choose a question, guess its answer, and press *Run the "
+            "study*."
+        )
         paper = button("paper", "Fill in the paper’s experiment", "link")
-        return f'<h2>What happens over many runs?</h2><p>{prose(hint)}</p><div class="questions">{cards}</div><p>{paper}</p>'
+        reading = prose(KINDS[form.entries["kind"]].reading)
+        return (
+            f"<h2>What happens over many runs?</h2><p>{prose(hint)}</p>"
+            f'<div class="questions">{cards}</div><h3>What you will see</h3><p>{reading}</p>'
+            f"<h3>The paper’s experiment</h3><p>{_PAPERS_EXPERIMENT} {paper}</p>"
+        )
 
     def on_enter(self, name: str, text: str) -> None:
-        value: Any = text == "true" if ENTRIES[name] is bool else text[:200]
+        value: Any = is_checked(text) if ENTRIES[name] is bool else text[:200]
         if ENTRIES[name] is int:
             digits = text.replace(",", "").strip()
             if not (digits.isascii() and digits.isdigit() and len(digits) < 17):
@@ -108,7 +125,7 @@ class StudiesTab(View):
         self._give(kept | {name: value})
 
     def on_tick(self, index: str, is_on: str) -> None:
-        self._give(self.given | {"algorithms": self.form.ticked(int(index), is_on == "true")})
+        self._give(self.given | {"algorithms": self.form.ticked(int(index), is_checked(is_on))})
 
     def on_pick(self, index: str) -> None:
         self.on_enter("kind", [*KINDS][int(index)])

@@ -1,10 +1,12 @@
 """Why a limit on a noisy output is hard: the best plan lies right at it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
+from typing import Any, cast
 
 from explorer.core.record.step import Step
-from explorer.core.space.point import format_point
+from explorer.core.space.point import Point, format_point
 from explorer.ui.model.setup import Setup
 from explorer.ui.pictures.view_state import ViewState
 from explorer.ui.tabs.lessons.course.noise import five_points, truth_of
@@ -24,10 +26,14 @@ _SHOWN = replace(_HIDDEN, layers=_HIDDEN.layers | TRUTH)
 
 
 def _understatement(step: Step, setup: Setup) -> tuple[float, float] | None:
-    seen = fmean(outputs["backlog"] for outputs in step.outcomes[step.best])  # type: ignore[index]
-    truth = truth_of(setup)
-    looks_allowed = truth.problem.requirements[0].excess(seen) <= 0
-    return (truth.outputs(step.best)["backlog"] - seen, 0) if looks_allowed else None
+    """For the cheapest plan whose observed share is within the limit, if there is one."""
+    truth, calls = truth_of(setup), cast(Mapping[Point, Any], step.outcomes)
+    shares = {x: fmean(outputs["backlog"] for outputs in calls[x]) for x in calls}
+    allowed = [x for x in shares if truth.problem.requirements[0].excess(shares[x]) <= 0]
+    if not allowed:
+        return None
+    picked = min(allowed, key=lambda x: fmean(step.observations[x]))
+    return truth.outputs(picked)["backlog"] - shares[picked], 0
 
 
 def _ending(view: ViewState) -> str:
@@ -36,9 +42,9 @@ def _ending(view: ViewState) -> str:
     return (
         f"After {view.step.total:,} observations the star is on {format_point(x)}, with a true "
         f"share of *{truth.outputs(x)['backlog']:.1%}* against the limit of 5%.\n"
-        "The search ranks plans that look allowed before those that do not, and by cost among "
-        "them. So it slides downhill until the limit stops it, and then spends its observations "
-        "along that edge."
+        "The search takes the cheapest plan that looks allowed, or so nearly that luck could "
+        "explain the rest. So it slides downhill until the limit stops it, and then spends its "
+        "observations along that edge."
     )
 
 
@@ -72,7 +78,8 @@ LIMITS = Lesson(
             trial=Trial(
                 "Each dot is a fresh try: 10 observations of each of the five plans, and the "
                 "cheapest that looks allowed is picked. To the right of the line, its true share "
-                "of backlogs is higher than it looked. Tries in which no plan looks allowed are left out.",
+                "of backlogs is higher than it looked. Tries in which no plan looks allowed are "
+                "left out.",
                 {"The cheapest plan that looks allowed": _HIDDEN},
                 _understatement,
                 "are worse than they looked",

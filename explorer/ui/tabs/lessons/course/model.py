@@ -47,8 +47,8 @@ def _fitted(view: ViewState) -> str:
         "COMPASS uses a point’s observations only to judge that point. The algorithm “auto” fits "
         "a smooth surface through all of them: a *model*.\n"
         f"The map shows the model’s *mean* {{model}}, its guess at every point’s cost, from only "
-        f"{len(_tried(view))} points tried. The fog {{fog}} is its *uncertainty*: how far off each "
-        "guess may be. The star {best} is the answer that “auto” would give now."
+        f"{len(_tried(view))} points tried. It also has an *uncertainty*: how far off each guess "
+        "may be. The star {best} is the answer that “auto” would give now."
     )
 
 
@@ -59,8 +59,9 @@ def _uncertainty(view: ViewState) -> str:
     order = np.argsort(distance)
     amid, remote = (np.nanmedian(uncertainty[part]) for part in np.array_split(order, 10)[::9])
     return (
-        f"The fit changed as each point came in. Amid the points tried, the uncertainty is about *{amid:.1f}*. Far from them it is "
-        f"*{remote:.1f}*. Each observation informs the points around it too, so noise averages "
+        "The fit changed as the points came in, and the fog {fog} shows its uncertainty. Amid the "
+        f"points tried that is about *{amid:.1f}*, and far from them *{remote:.1f}*. Each "
+        "observation informs the points around it too, so noise averages "
         "out without simulating any one point often.\n"
         "“auto” looks next where the mean is low, or where the uncertainty leaves room for it to "
         "be."
@@ -85,7 +86,8 @@ def _sure(view: ViewState) -> str:
     mean, uncertainty = _guess_at_pit(view)
     return (
         f"Here is another landscape, as the model sees it from {len(_tried(view))} points. "
-        f"At {format_point(_PIT)}, towards the top left, its mean is {mean:.0f} and its uncertainty "
+        f"At {format_point(_PIT)}, towards the top left, its mean is {mean:.0f} and its "
+        "uncertainty "
         f"{uncertainty:.1f}."
     )
 
@@ -113,14 +115,14 @@ MODEL = Lesson(
     topic="How “auto” picks its points",
     questions=(
         Question(
-            setup=replace(_FITTED, budget=30, layers=_FITTED.layers | {"doubt"}),
+            setup=replace(_FITTED, budget=24),
             scene=_fitted,
             ask="As more points come in, where will the uncertainty be smallest?",
             predict=Choices(
                 ("The same everywhere", "Amid the points tried", "Far from them"), answer=1
             ),
             task="Watch the fit change",
-            then={"budget": 100},
+            then={"budget": 100, "layers": frozenset({"mean", "doubt"})},
             speed=1.2,
             explanation=_uncertainty,
         ),
