@@ -38,7 +38,7 @@ class Scale:
 
     def __call__(self, values: Any) -> Any:
         shares = (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
-        return np.clip(SIDE * shares, -_FAR, _FAR)
+        return (SIDE * shares).clip(-_FAR, _FAR)
 
     def tick_values(self, most: int = 5) -> list[float]:
         step = round_step((self.high - self.low) / (most + 0.5))
@@ -46,7 +46,8 @@ class Scale:
         return [index * step for index in range(first, last + 1)]
 
     def ticks(self, most: int = 5) -> Ticks:
-        return [(float(self(value)), tick_text(value)) for value in self.tick_values(most)]
+        values = self.tick_values(most)
+        return [*zip(self(values).tolist(), map(tick_text, values), strict=True)]
 
 
 @dataclass(frozen=True)

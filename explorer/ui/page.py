@@ -136,8 +136,7 @@ class Page(View):
     def _header(self) -> str:
         state = self.state
         if state.presenting:
-            is_free = not (state.message or state.offer)
-            leave = button("present", "Stop presenting", "quiet", data_key=is_free and "Escape")
+            leave = button("present", "Stop presenting", "quiet", data_key="Escape")
             return f'<header class="top">{_TITLE}<div class="tools">{leave}</div></header>'
         tabs = "".join(
             button(f"tab.{title}", title, pressed=title == self.title) for title in self._makers

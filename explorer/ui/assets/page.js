@@ -100,7 +100,7 @@ export function mountPage(root, send) {
     if (!name || !(path.includes(root) || root.querySelector(".whole"))) return
     if (name in ARROWS && target.matches(".board button")) return moveOnBoard(event, target)
     const isTaken = target.matches("input:not([type=checkbox]), select, textarea, .plot") && name !== "Escape"
-    const button = root.querySelector(`[data-key~="${name}"]:enabled`)
+    const button = [...root.querySelectorAll(`[data-key~="${name}"]:enabled`)].at(-1) // A notice is last.
     if (!button || isTaken || (name === "Space" && target.matches("button, input, summary"))) return
     event.preventDefault()
     event.stopPropagation()

@@ -2,13 +2,14 @@
 
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from importlib.resources import files
 
 from explorer.core.record.counts import format_count
 
 
+@lru_cache(maxsize=2048)
 def markup(text: str) -> str:
     """Plain text as safe HTML, with the paper's C_k, x_0 and 10^18 set properly."""
     safe = re.sub(r"(?<!\w)([CEHNPSTaxγ]′?)_(k|0)(?!\w)", r"<i>\1</i><sub>\2</sub>", escape(text))
@@ -16,6 +17,7 @@ def markup(text: str) -> str:
     return re.sub(r"×10\^(\d+)", r"×10<sup>\1</sup>", safe)
 
 
+@lru_cache(maxsize=2048)
 def explained(text: str) -> str:
     """`markup`, in which each term of the glossary gives its meaning where it first appears."""
     terms, seen, parts = glossary("Terms"), set(), []

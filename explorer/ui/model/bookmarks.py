@@ -59,7 +59,8 @@ class Bookmarks:
             self._on_change()
 
     def fields(self, shared: bool = False) -> dict[str, str]:
-        return dict(self._shared if shared else self._private)
+        texts = self._shared if shared else self._private
+        return {name: texts[name] for name in NAMES if name in texts}
 
     def take(self, query: Mapping[str, str]) -> None:
         self._private = {name: query[name] for name in NAMES if name in query}

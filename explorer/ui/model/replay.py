@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 from explorer.core.problem import Problem
 from explorer.experiments.conditions.awkward import AwkwardProblem
 from explorer.problems.catalog import CATALOG
+from explorer.problems.model import Model
 from explorer.schemes.presets import as_algorithm
 from explorer.search.evaluation.errors import SimulationError
 from explorer.search.search import Search
@@ -31,7 +32,18 @@ def resolve(problem: str | Problem, settings: Mapping[str, float]) -> Truth:
 @lru_cache(maxsize=16)
 def _built_in(key: str, settings: tuple[tuple[str, float], ...]) -> Truth:
     """It never changes, so a whole class can share the work of one landscape."""
-    return Truth(CATALOG[key](**dict(settings)).problem())
+    return Truth(_model(key, settings).problem())
+
+
+def model_of(setup: Setup) -> Model | None:
+    """The model behind a built-in problem. It is shared, so never to be changed."""
+    key = setup.problem
+    return _model(key, tuple(sorted(setup.settings.items()))) if isinstance(key, str) else None
+
+
+@lru_cache(maxsize=16)
+def _model(key: str, settings: tuple[tuple[str, float], ...]) -> Model:
+    return CATALOG[key](**dict(settings))
 
 
 def new_run(problem: Problem, branch: Branch, seed: int, crn: bool, cache: ObservationCache) -> Run:

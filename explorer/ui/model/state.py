@@ -139,7 +139,8 @@ class ExplorerState(param.Parameterized):
     @property
     def has_pending_change(self) -> bool:
         """Whether the next step will use another algorithm than the run does from here."""
-        return self.algorithm.settings() != self.run.algorithm_after(self.cursor).settings()
+        planned = self.run.algorithm_after(self.cursor)
+        return self.algorithm is not planned and self.algorithm.settings() != planned.settings()
 
     def setup(self) -> Setup:
         """A description from which `load` makes this picture again."""

@@ -81,7 +81,11 @@ def curves_html(chart: Chart, view: ViewState, earlier_runs: Sequence[Run] = ())
     across = LogScale(first / 1.2, end * 1.1) if is_long else Scale(0, 1.03 * max(end, 1))
     up = _value_scale(y, y[x >= end / 4]) if chart is VALUE else _count_scale(y, chart.log)
     paths = [svg.stairs(c.kind, across(c.x), up(c.y), f'stroke="{c.colour}"') for c in drawn]
-    paths.append(svg.dots("now", across(main.x[-1:]), up(main.y[-1:]), f'stroke="{main.colour}"'))
+    paths += [  # A curve of one step is only this dot.
+        svg.dots(kind, across(curve.x[-1:]), up(curve.y[-1:]), f'stroke="{curve.colour}"')
+        for curve in drawn
+        if (kind := "now" if curve is main else curve.kind) != "second"
+    ]
     changes = "".join(
         f'<s class="change" style="left:{svg.percent(across(run.total(steps)))}" '
         f"{about('From here: ' + difference_in_words(run.algorithm_after(steps - 1), new))}></s>"

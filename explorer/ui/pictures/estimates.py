@@ -274,6 +274,7 @@ def _rest(rows: Sequence[Row], columns: Mapping[Requirement | None, Scale]) -> s
             + svg.sheet(svg.segments("means", inside, 300, inside, 700))
             + f'<span class="away">← {below:,} lower</span>' * (below > above)
             + f'<span class="away right">{above:,} higher →</span>' * (above >= max(below, 1))
+            + '<span class="away">no mean yet</span>' * bool(np.isnan(places).all())
             + "</div>"
         )
     words = about("The other points. A tick marks the mean of each.")

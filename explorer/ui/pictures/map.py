@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from html import escape
 from typing import Any
@@ -40,12 +41,11 @@ class _Sheet:
     def __call__(self, positions: Any) -> np.ndarray:
         return SIDE * (np.asarray(positions, dtype=float) - self._low) / self._size
 
-    def holds(self, position: Any) -> bool:
-        return all(0 <= place <= SIDE for place in self(position).tolist())
-
-    def style(self, position: Any) -> str:
-        x, y = self(position).tolist()
-        return f"left:{svg.percent(x)};bottom:{svg.percent(y)}"
+    def within(self, things: Iterable[Any], positions: Any) -> list[tuple[Any, float, float]]:
+        """Each thing whose position is on the sheet, with its place there."""
+        places = self(np.reshape(positions, (-1, 2))).round(1).tolist()
+        pairs = zip(things, places, strict=True)
+        return [(thing, x, y) for thing, (x, y) in pairs if 0 <= x <= SIDE and 0 <= y <= SIDE]
 
     def dots(self, name: str, positions: Any) -> str:
         places = self(np.reshape(positions, (-1, 2)))
@@ -100,9 +100,8 @@ def map_html(scene: Scene, on_click: str | None = None, can_zoom: bool = False, 
     sizes += f";--letters:{max((len(text) for _, text in up), default=0)}"
     sheet = _Sheet(extent)
     readouts = [
-        [*sheet(place).round(1).tolist(), text.replace("_k", "ₖ"), key]
-        for place, text, key in scene.readouts
-        if sheet.holds(place)
+        [x, y, readout.text.replace("_k", "ₖ"), readout.key]
+        for readout, x, y in sheet.within(scene.readouts, [one.place for one in scene.readouts])
     ]
     drawn = tag(
         "div",
@@ -189,20 +188,21 @@ def _backdrop_html(backdrop: Backdrop) -> tuple[str, str, str]:
 
 
 def _marks(scene: Scene, sheet: _Sheet) -> str:
+    def at(x: float, y: float) -> str:
+        return f"left:{svg.percent(x)};bottom:{svg.percent(y)}"
+
+    project = scene.plane.project
     discs = "".join(
-        f'<s class="disc" style="{sheet.style(place)};width:{_DISC_OF_ALL * share**0.5:.2f}%"></s>'
-        for x, share in scene.discs.items()
-        if sheet.holds(place := scene.place(x))
+        f'<s class="disc" style="{at(x, y)};width:{_DISC_OF_ALL * share**0.5:.2f}%"></s>'
+        for share, x, y in sheet.within(scene.discs.values(), project([*scene.discs]))
     )
     marks = "".join(
-        icon(name, "mark" + " off" * bool(is_off), f'style="{sheet.style(place)}"')
-        for name, x, is_off in scene.marks
-        if sheet.holds(place := scene.place(x))
+        icon(mark.name, "mark off" if mark.is_off_slice else "mark", f'style="{at(x, y)}"')
+        for mark, x, y in sheet.within(scene.marks, project([mark.x for mark in scene.marks]))
     )
     labels = "".join(
-        f'<span class="label {kind}" style="{sheet.style(place)}">{markup(text)}</span>'
-        for text, place, kind in scene.labels
-        if sheet.holds(place)
+        f'<span class="label {label.kind}" style="{at(x, y)}">{markup(label.text)}</span>'
+        for label, x, y in sheet.within(scene.labels, [label.place for label in scene.labels])
     )
     return (
         f'<div class="discs">{discs}</div><div class="marks">{marks}</div>'

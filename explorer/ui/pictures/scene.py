@@ -230,7 +230,7 @@ def _add_points(scene: Scene, view: ViewState) -> None:
 
 def _about(view: ViewState, x: Point, is_on_slice: bool) -> str:
     found, key, step = view.estimates, view.keys[x], view.run.step(view.selected)
-    words = [MARKS[name][0] for name in MARKS if x in view.roles.get(name, ())]
+    words = [MARKS[name][0] for name, points in view.roles.items() if x in points]
     words += ["the sample best"] * bool(step and x == step.best)
     words += ["off this slice"] * (not is_on_slice)
     numbers = "not yet simulated"

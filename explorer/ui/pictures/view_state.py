@@ -160,7 +160,7 @@ class ViewState:
     def roles(self) -> dict[str, Collection[Point]]:
         """The points that have each of the marks."""
         step, found = self.step, self.estimates
-        roles: dict[str, Collection[Point]] = {"start": {self.region.start}, "best": {self.answer}}
+        roles: dict[str, Collection[Point]] = {"best": {self.answer}, "start": {self.region.start}}
         if step is None:
             return roles
         if self.cursor > 1:  # Before that, it is the start.

@@ -9,8 +9,6 @@ from typing import Any
 
 import param
 
-from explorer.problems.catalog import CATALOG
-from explorer.problems.model import Model
 from explorer.schemes.algorithm import Algorithm
 from explorer.ui.kit.html import button, checkbox, field, is_checked, labelled, menu, select
 from explorer.ui.kit.words import counted, defined, explained, glossary
@@ -25,6 +23,7 @@ from explorer.ui.model.menus import (
     title_of,
     users_schemes,
 )
+from explorer.ui.model.replay import model_of
 from explorer.ui.model.setup import LAYERS
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.pictures.curves import rule_html
@@ -181,13 +180,8 @@ class Controls(View):
 
     def _owner(self, kind: str) -> Any:
         """The scheme of this kind, or the built-in problem's model; None if there is none."""
-        if kind != _PROBLEM:
-            return getattr(self.state.algorithm, kind)
-        setup = self.state.setup()
-        model: Model | None = None
-        if isinstance(setup.problem, str):
-            model = CATALOG[setup.problem](**setup.settings)
-        return model
+        state = self.state
+        return model_of(state.setup()) if kind == _PROBLEM else getattr(state.algorithm, kind)
 
     def on_problem(self, key: str) -> None:
         if key in self._menus.problems(self.state.subject):

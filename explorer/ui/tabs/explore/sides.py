@@ -11,7 +11,7 @@ from explorer.schemes.estimation import AllVisited, RayBoundary
 from explorer.schemes.sampling import MostPromisingArea
 from explorer.ui.kit.html import button
 from explorer.ui.kit.marks import icon
-from explorer.ui.kit.words import counted, explained, markup, number
+from explorer.ui.kit.words import counted, explained, number
 from explorer.ui.model.menus import summary_of, title_of
 from explorer.ui.model.setup import Setup
 from explorer.ui.pictures.curves import DETAILS, curves_html
@@ -175,7 +175,7 @@ class Table(View):
                 f"{len(row.values):,}",
                 number(truth),
             )
-            name = icon(row.role) + markup(row.label) + (icon(row.verdict) if row.verdict else "")
+            name = icon(row.role) + escape(row.label) + (icon(row.verdict) if row.verdict else "")
             numbers = "".join(f"<td>{cell}</td>" for cell in cells[: len(titles) - 1])
             lines.append(f'<tr><th scope="row">{name}</th>{numbers}</tr>')
         return (

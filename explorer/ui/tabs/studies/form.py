@@ -14,7 +14,7 @@ from explorer.ui.kit.html import checkbox, field, labelled, menu
 from explorer.ui.kit.words import defined, explained, glossary
 from explorer.ui.model import link
 from explorer.ui.model.menus import users_schemes
-from explorer.ui.model.replay import resolve
+from explorer.ui.model.replay import model_of, resolve
 from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.tabs.studies import sweeping
@@ -197,9 +197,7 @@ class Form:
     def _problem(self, key: str) -> tuple[Problem, Model | None]:
         """The problem, and its model if it is built in."""
         setup = self._explored if key == _EXPLORED else Setup(self._file.problem(key))
-        problem, model = resolve(setup.problem, setup.settings).problem, None
-        if isinstance(setup.problem, str):
-            model = CATALOG[setup.problem](**setup.settings)
+        problem = resolve(setup.problem, setup.settings).problem
         if setup.start is not None:
             problem = problem.starting_at(problem.region.point(setup.start))
-        return problem, model
+        return problem, model_of(setup)
