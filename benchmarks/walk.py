@@ -41,6 +41,8 @@ def main() -> None:
                     print(*(f"  {fault}" for fault in faults[:4]), sep="\n", flush=True)
                 tab.faults.clear()
                 before = faults
+                if (move + 1) % 25 == 0:
+                    print(f"{move + 1} moves so far", flush=True)
         errors = server_errors(log)
     print(*errors, f"{options.moves} moves: {count} with faults, {len(errors)} errors in the log")
     sys.exit(bool(count or errors))

@@ -42,6 +42,9 @@ MARKS = {
     "global": ("global optimum", _line(_DIAMOND, 'stroke-width="1.8"')),
     "optima": ("local optimum", _line(_DIAMOND, 'opacity=".55"')),
     "pin": ("your prediction", '<circle r="7.5" fill="none" stroke-width="2.5"/><circle r="1"/>'),
+    "named": ("named in the text", '<circle r="3.5" fill="none" stroke-width="1.5"/>'),
+    "right": ("as you predicted", _line("M-4 0l3 3.5L4.5-4")),
+    "wrong": ("not as you predicted", _line("M-3.5-3.5l7 7m0-7l-7 7")),
     "area": (
         "sampling area",
         '<path d="M-9 5l3-11 14 2 1 9z" fill-opacity=".17" stroke-width="2"/>',

@@ -13,6 +13,7 @@ from explorer.core.record.counts import format_count
 def markup(text: str) -> str:
     """Plain text as safe HTML, with the paper's C_k, x_0 and 10^18 set properly."""
     safe = re.sub(r"(?<!\w)([CEHNPSTaxγ]′?)_(k|0)(?!\w)", r"<i>\1</i><sub>\2</sub>", escape(text))
+    safe = re.sub(r"\d+/√\d+", r'<span style="white-space:nowrap">\g<0></span>', safe)
     safe = re.sub(r"\([-\d, ]{3,24}\)", lambda point: point[0].replace(" ", "\xa0"), safe)
     return re.sub(r"×10\^(\d+)", r"×10<sup>\1</sup>", safe)
 

@@ -243,6 +243,10 @@ def strip(sample: Sample, fresh: int, scale: Scale, limit: Requirement | None = 
             ),
             f'<s class="mean" style="left:{svg.percent(mean)}"></s>',
         ]
+        for side, count in ("left", (places < 0).sum()), ("right", (places > SIDE).sum()):
+            if count:
+                words = about(f"Off the axis: {counted(count, 'observation')}")
+                parts.append(f'<s class="more {side}" {words}></s>')
         if math.isfinite(sample.margin):
             left, width = svg.percent(max(low, 0)), svg.percent(min(high, SIDE) - max(low, 0))
             parts.append(f'<s class="interval" style="left:{left};width:{width}"></s>')
@@ -272,8 +276,8 @@ def _rest(rows: Sequence[Row], columns: Mapping[Requirement | None, Scale]) -> s
         strips.append(
             f'<div class="strip">{_beyond(limit, scale)}'
             + svg.sheet(svg.segments("means", inside, 300, inside, 700))
-            + f'<span class="away">← {below:,} lower</span>' * (below > above)
-            + f'<span class="away right">{above:,} higher →</span>' * (above >= max(below, 1))
+            + f'<span class="away">← {below:,} beyond</span>' * (below > above)
+            + f'<span class="away right">{above:,} beyond →</span>' * (above >= max(below, 1))
             + '<span class="away">no mean yet</span>' * bool(np.isnan(places).all())
             + "</div>"
         )

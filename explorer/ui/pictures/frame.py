@@ -73,7 +73,7 @@ def titles(view: ViewState) -> list[str]:
         if view.rival:
             spent = counted(shown.run.total(shown.simulated), "observation")
             if step := shown.run.step(shown.selected):
-                spent += f", {step.n:,} of the best"
+                spent += f"; the best has N = {step.n:,}"
             name = f'<b style="border-color:{colour}">{escape(shown.algorithm_name)}</b>'
             lines.insert(0, f"{name} {markup(spent)}")
         found.append(f"<header>{''.join(f'<div>{line}</div>' for line in lines if line)}</header>")
@@ -92,15 +92,17 @@ def place_html(view: ViewState, named: Collection[Point] = (), **use: Any) -> tu
     return drawn, legend_of(scene, view)
 
 
-def legend_of(scene: Scene, view: ViewState, most: int = _MOST_LEGEND_ENTRIES) -> str:
+def legend_of(scene: Scene, view: ViewState, wanted: Sequence[str] = ()) -> str:
+    """Those of the `wanted` marks that are drawn, by default the phase's, and the scales."""
     present = {name for name, shapes in (scene.lines | scene.segments).items() if len(shapes)}
     present |= {mark.name for mark in scene.marks}
     also = {"limit": scene.backdrop.beyond_limits, "effort": scene.discs}
     present |= {name for name, drawn in also.items() if drawn}
-    if any(mark.is_off_slice for mark in scene.marks):
+    if len(scene.dots["off"]) or any(mark.is_off_slice for mark in scene.marks):
         present.add("off")
     goal = view.run.problem.goal
-    names = [name for name in _LEGENDS[view.phase] if name in present][:most]
+    names = [name for name in wanted or _LEGENDS[view.phase] if name in present]
+    names = names[:_MOST_LEGEND_ENTRIES]
     return legend_html(names, *scales_html(scene, goal.sign, goal.objective))
 
 

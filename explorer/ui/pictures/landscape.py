@@ -66,13 +66,18 @@ def backdrop(plane: Plane, window: Window, layers: frozenset[str], truth: Truth 
 
 
 def shading(mesh: Mesh, losses: np.ndarray) -> Shading | None:
-    """Shading by rank shows the bottom of a basin as well as its steep sides."""
+    """Half by value, and half by rank, which shows a basin's bottom as well as its steep sides."""
     known = np.sort(losses[np.isfinite(losses) & mesh.is_in_window])
     if len(known) < 3 or known[0] == known[-1]:
         return None
     grid, levels = mesh.grid(losses), np.unique(np.quantile(known, _CONTOUR_SHARES))
-    image = mesh.image(np.sqrt(np.searchsorted(known, grid) / len(known)))
-    return Shading(image, mesh.contours(grid, levels), levels, np.quantile(known, [0, 0.25, 1]))
+
+    def shade(values: np.ndarray) -> np.ndarray:
+        by_rank = np.sqrt(np.searchsorted(known, values) / len(known))
+        return (by_rank + (values - known[0]) / (known[-1] - known[0])) / 2
+
+    scale = np.array([known[0], np.interp(0.5, shade(known), known), known[-1]])
+    return Shading(mesh.image(shade(grid)), mesh.contours(grid, levels), levels, scale)
 
 
 @lru_cache(maxsize=128)

@@ -202,7 +202,9 @@ def _add_points(scene: Scene, view: ViewState) -> None:
     importance = np.zeros(len(points), dtype=int)
     for rank, role in enumerate(reversed(ROLES)):
         importance[[view.keys[x] for x in roles.get(role, ()) if x in view.keys]] = rank
-    order = np.lexsort((importance, on_slice, importance > 0))[-MOST_POINTS:]
+    order = np.lexsort((importance, on_slice, (importance > 0) | on_slice & bool(plane.others)))[
+        -MOST_POINTS:
+    ]
     if plane.others:  # Two marks in one place would make a third symbol.
         _, on_top = np.unique(places[order[::-1]] @ [1, 1j], return_index=True)
         order = order[::-1][np.sort(on_top)][::-1]
@@ -243,19 +245,20 @@ def _about(view: ViewState, x: Point, is_on_slice: bool) -> str:
 
 def _add_labels(scene: Scene, view: ViewState, named: Collection[Point]) -> None:
     """Each point has one label, which lists what it is."""
-    star = "answer" if view.scheme_answers else "best"
     winners = [x for x, is_global in scene.backdrop.optima.items() if is_global]
     start = view.region.start
     is_start_shown = bool(scene.plane.holds([start])[0])
     titles: dict[Point, list[str]] = {x: [] for x in (view.answer, *named)}
     for title, points in (
-        (star, [view.answer] * bool(view.selected)),
-        ("previous", view.roles.get("previous", ())),
+        ("answer", [view.answer] * bool(view.selected)),
+        ("previous", [x for x in view.roles.get("previous", ()) if x in named]),
         ("optimum", winners * (len(winners) <= 4)),
         ("start", [start] * (is_start_shown and not (view.selected and start == view.answer))),
     ):
         for x in points:
             titles.setdefault(x, []).append(title)
+    bare = set(named).difference(view.keys, scene.backdrop.optima, [view.answer])
+    scene.marks += [Mark("named", x) for x in sorted(bare)]
     for x, words in titles.items():
         values = format_point(x, 4) if x == view.answer or x in named else ""
         kind = "best" if x == view.answer else "plain" if x in named else "minor"

@@ -108,7 +108,7 @@ def test_many_points_and_many_observations_stay_small_and_all_count(rng):
     *full, rest = (drawn := parsed(html)).all("row")
     assert rest.one("name").text == f"{201 - len(full)} more" and len(html) < 70_000
     ticks = sum(len(path.corners()) // 2 for path in rest.all("means"))
-    assert rest.one("away").text == f"{201 - len(full) - ticks} higher →"
+    assert rest.one("away").text == f"{201 - len(full) - ticks} beyond →"
     low, high = t_interval(deep)
     about = drawn.one("row", "best").attributes["data-about"]
     assert about.endswith(f"± {(high - low) / 2:#.2g} from 10,000 observations")

@@ -42,8 +42,8 @@ _SLIDERS: dict[str, Mapping[str, str]] = {
     },
 }
 _WITHOUT_SLIDER = {
-    "sampling": ("Points to sample", "set by the scheme"),
-    "sample_size": ("Growth of N", "set by the rule"),
+    "sampling": ("Points to sample", "set by the algorithm"),
+    "sample_size": ("Growth of N", "set by the algorithm"),
     _PROBLEM: ("Noise", "set by the model"),
 }
 _MOST_REPLAYED_OBSERVATIONS = 20_000

@@ -26,7 +26,7 @@ _QUESTION = (
     "<p>Each point of the map is a plan, such as how many docks to build. A simulation gives its "
     "cost only with noise. So where should we look next, and how often?</p>"
 )
-_PAPER = "<small>After Hong and Nelson (2007).</small>"
+_PAPER = "<small>COMPASS and its revision follow Hong and Nelson (2007).</small>"
 _VERDICTS = {
     True: "It meets the requirements. ",
     False: "It does not meet the requirements. ",

@@ -11,6 +11,7 @@ from explorer.ui.kit.words import about, counted, defined, glossary, markup
 from explorer.ui.model.differences import difference_in_words
 from explorer.ui.model.link import read_window
 from explorer.ui.model.menus import Menus
+from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.pictures.belief import has_model
 from explorer.ui.pictures.curves import VALUE, curves_html
@@ -24,6 +25,10 @@ from explorer.ui.tabs.explore.sides import About, AlgorithmLines, Curves, Table
 from explorer.ui.tabs.view import View, safely
 
 _SPEEDS = {"Slow": 0.7, "Normal": 2.0, "Fast": 8.0, "Fastest": 60.0}
+_INTRODUCTION = (
+    '<p class="introduction"><b>Find the best plan when every try is noisy.</b> '
+    f"{button('tab.Lessons', 'Take the lessons', 'link')}</p>"
+)
 _VIEWS = {
     "coordinates": "All variables",
     "auto": "Slice",
@@ -66,6 +71,8 @@ class ExploreTab(View):
         if state.presenting and self._side != "Algorithm":
             return f'<div class="explore alone">{stage}</div>'
         toolbar = "" if state.presenting else self.controls.html()
+        if toolbar and state.subject == Setup.problem:  # On a phone, About is far below.
+            toolbar = _INTRODUCTION + toolbar
         curve = safely(partial(curves_html, VALUE, view, state.earlier_runs))
         return (
             f'<div class="explore">{toolbar}{stage}<aside class="guide card">{self._guide()}'

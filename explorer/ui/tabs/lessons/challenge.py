@@ -27,7 +27,7 @@ from explorer.ui.pictures.map import map_html, scales_html
 from explorer.ui.pictures.scene import Mark, Scene
 from explorer.ui.tabs.lessons import game
 from explorer.ui.tabs.lessons.course import CHALLENGE
-from explorer.ui.tabs.lessons.game import CLICKS, PER_CLICK, POINTS, Attempt, Outcome, true_cost
+from explorer.ui.tabs.lessons.game import PER_CLICK, POINTS, Attempt, Outcome, true_cost
 from explorer.ui.tabs.lessons.progress import Progress
 from explorer.ui.tabs.view import View
 
@@ -207,16 +207,14 @@ def result_html(attempt: Attempt) -> str:
         record = _record(number, [true_cost(number, one[name].answer) for one in rounds], cost)
         cards.append(f"<section><h3>{title}</h3>{drawn}{record}</section>")
     status = (
-        f"Each algorithm could spend {PER_CLICK * CLICKS} observations. Its map is of its first "
-        "run."
+        f"Two algorithms searched the same plans with your {game.BUDGET} observations, "
+        f"{game.SEEDS} times each. Their maps show the first of those runs."
     )
     if len(rounds) < game.SEEDS:
-        status = (
-            f"The algorithms are still running: {len(rounds)} of {game.SEEDS} runs each so far."
-        )
+        status += f" They are still running: {len(rounds)} so far."
     legend = legend_html(["effort"], *scales_html(scene, objective="cost"))
     note = tag("small", status, role="status", class_=len(rounds) < game.SEEDS and "running")
-    return f'{paragraphs(words)}<div class="cards">{"".join(cards)}</div>{legend}{note}'
+    return f'{paragraphs(words)}{note}<div class="cards">{"".join(cards)}</div>{legend}'
 
 
 @lru_cache(maxsize=64)

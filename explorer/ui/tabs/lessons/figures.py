@@ -26,10 +26,11 @@ from explorer.ui.pictures.pairing import pairing_html
 from explorer.ui.pictures.scene import Mark, scene_of
 from explorer.ui.pictures.terminal import terminal_html
 from explorer.ui.pictures.view_state import ViewState
-from explorer.ui.tabs.lessons.lesson import Question, points_in, said
+from explorer.ui.tabs.lessons.lesson import OnTheMap, Question, points_in, said
 
 _MOST_FRAMES = 40
-_TIMELINE = "steps", "budget", "phase", "layers"
+_TIMELINE = "steps", "budget", "phase", "layers", "zoom"
+_LEGEND = "previous", "new", "bisectors", "dropped", "off"  # The texts show the other marks.
 _MADE: dict[str, list[ViewState]] = {}
 _TURN = threading.Lock()
 
@@ -61,7 +62,9 @@ def _frames(question: Question, job: Job) -> list[ViewState]:
 
 
 def _in_one_window(question: Question, frames: Sequence[ViewState]) -> list[ViewState]:
-    """A map that stands still shows what moves on it."""
+    """A map that stands still shows what moves on it, unless the task is to close in."""
+    if "zoom" in question.then:
+        return list(frames)
     corners = []
     for view, words in (frames[0], question.scene), (frames[-1], question.explanation):
         scene = scene_of(view.side_by_side[0], points_in(said(words, view), view))
@@ -83,11 +86,17 @@ def figures_html(
         drawn = []
         for figure in question.figures:
             if figure == "map":
-                scene = scene_of(shown, named)
+                scene = scene_of(shown, [x for x in named if x in shown.keys or not view.rival])
                 scene.marks += [Mark("pin", x) for x in pins]
+                if (
+                    isinstance(question.predict, OnTheMap)
+                    and shown is (made_frames(question) or [None])[-1]
+                ):
+                    right = question.predict.right(shown)
+                    scene.marks += [Mark("right" if x in right else "wrong", x) for x in pins]
                 use: dict[str, Any] = {"tabindex": 0, "aria_label": "The map"} if takes_pins else {}
                 drawn.append(map_html(scene, "pin" if takes_pins else None, **use))
-                legend = legend_of(scene, shown, most=0)  # The text shows its own marks.
+                legend = legend or legend_of(scene, shown, _LEGEND)
             elif figure == "terminal":
                 drawn.append(
                     terminal_html(question.setup.settings, shown.answer, shown.region.start)

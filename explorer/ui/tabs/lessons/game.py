@@ -24,7 +24,7 @@ PER_CLICK = 5  # The paper's first sample size, so a click costs what a sampled 
 CLICKS = 40
 BUDGET = PER_CLICK * CLICKS
 MOST_NUMBER = 999_999
-RIVALS = {"revised-compass": "The paper’s revised COMPASS", "auto": "Our own “auto”"}
+RIVALS = {"revised-compass": "Revised COMPASS", "auto": "“auto”"}
 SEEDS = 30
 
 _DECOY_RISE = 3.0

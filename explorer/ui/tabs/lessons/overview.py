@@ -27,12 +27,14 @@ def judge(asked: Question | NewCase, prediction: Prediction) -> tuple[bool, str,
     assert isinstance(asked, Question) and isinstance(prediction, tuple)
     right = set(predict.right(make_frames(asked, Job())[-1]))
     hits, marked = len(right.intersection(prediction)), ", ".join(map(format_point, prediction))
-    answer = (
-        f"{hits} of your {counted(len(prediction), 'mark')} {'is' if hits == 1 else 'are'} right"
-    )
-    if predict.count:
-        return hits == len(prediction), marked, answer
-    return right == set(prediction), marked, answer + f", of {len(right)} to find"
+    if not predict.count:
+        answer = f"You found {hits} of the {len(right)}"
+        wrong = len(prediction) - hits
+        return right == set(prediction), marked, answer + f", and marked {wrong} more" * bool(wrong)
+    answer = f"{hits} of your {len(prediction)} marks {'is' if hits == 1 else 'are'} right"
+    if predict.count == 1:
+        answer = "Your mark is right" if hits else "Your mark is wrong"
+    return hits == len(prediction), marked, answer
 
 
 def verdict_html(asked: Question | NewCase, prediction: Prediction) -> str:
@@ -72,7 +74,7 @@ def recap_html(progress: Progress) -> str:
         + (
             prose(lesson.takeaway)
             if lesson.key in progress.finished
-            else "<em>Not finished yet.</em>"
+            else "<em>Not finished: its last question is still open.</em>"
         )
         + "</li>"
         for lesson in LESSONS

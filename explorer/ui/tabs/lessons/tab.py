@@ -11,6 +11,7 @@ from explorer.ui.kit.words import counted, markup
 from explorer.ui.model.run import explain
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.model.threads import Job, Worker
+from explorer.ui.pictures.captions import position
 from explorer.ui.pictures.map import clicked_point
 from explorer.ui.pictures.view_state import ViewState
 from explorer.ui.tabs.lessons import overview
@@ -120,9 +121,7 @@ class LessonsTab(View):
             )
         index = last if progress.frame is None else min(progress.frame, last)
         explanation = said(question.explanation, frames[-1])
-        named = points_in(
-            explanation if index == last else said(question.scene, frames[0]), frames[0]
-        )
+        named = points_in(f"{said(question.scene, frames[0])} {explanation}", frames[0])
         figure = self._transport(frames, index) + figures_html(question, frames[index], named, pins)
         if self._is_playing and index < last:
             figure += ticker(f"tick.{index}", question.speed)
@@ -155,7 +154,8 @@ class LessonsTab(View):
         return (
             f'<div class="transport"><div class="moves">{moves}</div>'
             f'<div class="timeline">{field("frame", "range", index, **look)}</div>'
-            f'<div class="status"><b>Step {view.cursor}</b> <span>{total}</span></div></div>'
+            f'<div class="status"><b>{position(view.run, view.cursor)}</b> '
+            f"<span>{total}</span></div></div>"
         )
 
     def _change(self, progress: Progress | None = None, **changes: Any) -> None:

@@ -65,14 +65,14 @@ def _outcome(repeated: _Repeated, seed: int) -> tuple[float, float]:
 
 
 def trial_html(trial: Trial, repeats: int) -> str:
-    """The latest hundred of so many repeats. Hits are filled, and misses stand out in red."""
+    """The latest hundred of so many repeats. Hits are blue, and intervals that miss are red."""
     seeds = range((max(repeats, 1) - 1) // REPEATS * REPEATS, repeats)
     scale, figures = Scale(*trial.axis), []
     zero = svg.segments("zero", scale(0), 0, scale(0), SIDE)
     for group in trial.groups:
         values, margins, hits = trial.outcomes(group, seeds).T
         levels, paths = SIDE - (np.arange(len(seeds)) + 0.5) * SIDE / REPEATS, [zero]
-        for kind, chosen in ("hit", hits > 0), ("miss", hits == 0):
+        for kind, chosen in ("hit", hits > 0), ("miss" if margins.any() else "other", hits == 0):
             low, middle, high = (
                 scale(values + side * margins).clip(0, SIDE)[chosen] for side in (-1, 0, 1)
             )

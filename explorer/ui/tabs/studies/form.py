@@ -59,9 +59,8 @@ class Form:
         self._algorithms |= {name: name for name in PRESETS}
         theirs = None
         if not state.view_only:
-            name = self._problem(_EXPLORED)[0].name
             problems, theirs = (
-                {_EXPLORED: f"As in Explore: {name}"} | problems,
+                {_EXPLORED: "As in Explore"} | problems,
                 self._add_explored(),
             )
         self._problems = problems
@@ -118,6 +117,9 @@ class Form:
                 entries["kind"],
             ),
             menu("enter.problem", "On the problem", self._problems, entries["problem"]),
+            f"<small>{escape(self._problem(_EXPLORED)[0].name)}</small>"
+            if entries["problem"] == _EXPLORED
+            else "",
         ]
         if "algorithm" in entries:
             parts.append(

@@ -88,7 +88,7 @@ def test_marks_come_and_go_and_a_click_elsewhere_is_told_why():
     assert on_map(visitor.sees.one("map"), "mark", "m-pin") == far[1:] and "try" in visitor.buttons
     pin(visitor, far[2], star)
     assert "2 of 3 marked" in words(visitor) and "try" not in visitor.buttons
-    assert "three or more steps from the star" in visitor.sees.one("notice").words
+    assert "three or more grid points from the star" in visitor.sees.one("notice").words
 
 
 def chance_that_the_best_wins(correlation):

@@ -26,7 +26,8 @@ CHALLENGE = Lesson(
     prompt="What did you have to decide with every click?",
     summary="Whether to *try a new point*, or to *make sure of an old one*. An algorithm has the "
     "same two questions: where to look, and how much to simulate.\n"
-    "The paper answers them by revising COMPASS (Convergent Optimization via Most-Promising-Area "
+    "These lessons follow a paper by Hong and Nelson (2007). It answers them by revising COMPASS "
+    "(Convergent Optimization via Most-Promising-Area "
     "Stochastic Search). “auto” is this explorer’s own answer.",
     new_case=NewCase(
         "A café tests two menus. The first made a mean profit of 105 on 2 days, and the second 100 "

@@ -47,13 +47,13 @@ AREA = Lesson(
             "close to the star, by a ruler, as to any other point tried. The k counts "
             "iterations.",
             ask="The five new points {new} all lost to the star, and the next area will allow for "
-            "them. Click three points that will still be in it, each at least three steps from "
-            "the star.",
+            "them. Click three points that will still be in it, each at least three grid points "
+            "away from the star.",
             predict=OnTheMap(
                 3,
                 _far_inside,
                 _area,
-                "Choose a point of the blue area, three or more steps from the star.",
+                "Choose a point of the blue area, three or more grid points from the star.",
             ),
             task="Build the next area",
             then={"steps": 3, "phase": "area"},
@@ -82,7 +82,7 @@ AREA = Lesson(
             "the star moves, the area goes with it.",
         ),
         Question(
-            setup=replace(_SHADED, steps=5, phase="area", zoom="area"),
+            setup=replace(_SHADED, steps=5, phase="area"),
             scene="The shading is the true cost, which the algorithm never sees: lighter is "
             "cheaper. Near the bottom of this bowl, new points will seldom win.\n"
             "A point’s *neighbours* are the four points one step left, right, up and down.",
@@ -96,7 +96,7 @@ AREA = Lesson(
                 answer=2,
             ),
             task="Play",
-            then={"steps": 11},
+            then={"steps": 11, "zoom": "area"},
             explanation="The area is the single point (20, 19). A neighbour is one step from "
             "the star, and no other point can be nearer to it than that. So it stays in the "
             "area until it has been tried itself. Now all four have.\n"
@@ -117,13 +117,14 @@ AREA = Lesson(
             ),
             task="Play",
             then={"steps": 16},
-            explanation="A *rule* raises N with the iteration count k, to about five times "
-            "ln k. At N = *17*, one step ago, the luck wore off and (20, 18) took the star.\n"
+            explanation="A *rule* raises N with the iteration count k, to about five times its "
+            "natural logarithm. At N = *17*, one step ago, the luck wore off and (20, "
+            "18) took the star.\n"
             "That rule is slow, so most iterations now add nothing. The explorer skips those "
             "*idle* ones, and counts the rest as steps: step 16 is iteration k = 29. Later k "
             "gets huge, at no cost. Only observations cost.",
             figures=("rows", "map"),
-            axis=(6, 16),
+            axis=(2, 20),
         ),
     ),
     new_case=NewCase(

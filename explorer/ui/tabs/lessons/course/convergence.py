@@ -35,8 +35,8 @@ def _last_move(view: ViewState) -> str:
         f"*{view.step.n}*, and it has rested on the optimum since.\n"
         "A move to a worse point needs an error as large as the gap between the two. Each mean "
         "closes in on its true cost as N grows, until its error stays below every gap. From then "
-        "on no move is uphill. There are only so many points, so the star ends among local optima; "
-        "it may still switch between two that cost exactly the same."
+        "on no move is uphill. There are only so many points, so the star ends on a local "
+        "optimum. Only an exact tie between two of those could keep it switching."
     )
 
 
@@ -60,7 +60,7 @@ CONVERGENCE = Lesson(
                 ),
                 answer=1,
             ),
-            task="Take two steps",
+            task="Play",
             then={"steps": 10},
             speed=0.5,
             explanation="As N rose, the neighbour (20, 17) took the star. From there {previous} "
@@ -92,7 +92,7 @@ CONVERGENCE = Lesson(
             "star rests on a point that is not even a local optimum.",
             speed=8,
             figures=("rows", "map"),
-            axis=(6, 18),
+            axis=(-2, 26),
         ),
         Question(
             setup=replace(
@@ -119,7 +119,7 @@ CONVERGENCE = Lesson(
             "tried neighbours in E_k (with the new points and the start), and let their N grow "
             "without limit.",
             figures=("rows", "map"),
-            axis=(4, 20),
+            axis=(-2, 24),
         ),
         Question(
             setup=replace(_RUN, seed=20, layers=TRUTH | {"lattice", "estimated", "trail"}),
@@ -131,10 +131,13 @@ CONVERGENCE = Lesson(
             then={"steps": 150},
             explanation=_last_move,
             speed=8,
+            figures=("rows", "map"),
+            axis=(4, 20),
         ),
     ),
     new_case=NewCase(
-        "A new algorithm keeps the right points in E_k, and lets N grow without limit. But it "
+        "A new algorithm keeps the star and its tried neighbours in E_k, and lets N grow without "
+        "limit. But it "
         "samples only to the right of the star and above it. Is it sure to converge to a local "
         "optimum?",
         Choices(
@@ -175,8 +178,8 @@ START = Lesson(
             ),
             scene="A search often starts from the plan in use today. Here the start {start}, "
             "(10, 10), is excellent, but strong noise has lured the star {best} to a poorer "
-            "basin. Many tried points lie between them.\n"
-            "The revision keeps the start in E_k. The run beside it treats the start like any "
+            "basin. Other tried points lie between them.\n"
+            "The revision keeps the start in E_k. The other run treats the start like any "
             "other point.",
             ask="Which of the two will get back to the start’s basin?",
             predict=Choices(

@@ -38,7 +38,8 @@ DOCKS = Lesson(
         Question(
             setup=replace(_RUN, seed=3, steps=8, axes=(1, 2), window=(9, 15, 20, 26)),
             scene="With another seed the star {best} has reached (63, 10, 23). Moving one dock "
-            "from perishables to general bulk would make it the best plan, (63, 11, 22). That "
+            "from perishables to general bulk would make it the truly best plan, (63, 11, 22). "
+            "That "
             "plan was tried, lost by bad luck, and has left E_k.\n"
             "The map is a slice through the plans with 63 docks for pallet bulk.",
             ask="Will the search make that move?",

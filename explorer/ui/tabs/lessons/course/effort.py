@@ -25,7 +25,7 @@ EFFORT = Lesson(
             task="Play",
             then={"steps": 23},
             speed=4,
-            explanation="The revision is down to *6*, as its rings show: the star, its four "
+            explanation="The revision is down to *6*: the star, its four "
             "neighbours and the start. The original still simulates all *28*, including points "
             "far up the sides of the bowl that lost long ago.\n"
             "To raise the sample size by one now costs the revision 6 observations, and the "
@@ -45,13 +45,13 @@ EFFORT = Lesson(
             "effort over the whole map. Apart from the start, the revision piles it where the "
             "answer is decided, and four times the observations halve the error there.\n"
             "In the long run the star’s share is one over the size of E_k: 1/6 against 1/30, as "
-            "the original has tried two more points.",
+            "the original has by now tried 30 points.",
             figures=("map", "rows"),
         ),
     ),
     new_case=NewCase(
         "In three variables, both versions have tried 80 points and settled, far from the start "
-        "and from any wall. What share of the next observations goes to the star?",
+        "and from the edge of the map. What share of the next observations goes to the star?",
         Choices(
             (
                 "1/80 in both",

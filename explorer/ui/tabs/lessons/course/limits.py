@@ -56,7 +56,8 @@ LIMITS = Lesson(
         Question(
             setup=_HIDDEN,
             scene="A store orders up to S when its stock falls below s. Less stock is cheaper, "
-            "but there is a *limit*: at most 5% of periods may end with a *backlog*, owing goods "
+            "but there is a *limit*: at most 5% of periods, a share of 0.05, may end with a "
+            "*backlog*, owing goods "
             "to customers. That share is known only by simulation too.\n"
             "Of these five plans the star {best} is the cheapest, and its 10 observations show "
             "a backlog in 4.3% of periods.",
@@ -74,11 +75,12 @@ LIMITS = Lesson(
             "*violated* {violated} if all of it lies beyond, and otherwise *undecided* "
             "{undecided}, as it is for all five here.",
             figures=("limit", "map"),
-            axis=(0, 0.12),
+            axis=(-0.01, 0.14),
             trial=Trial(
                 "Each dot is a fresh try: 10 observations of each of the five plans, and the "
                 "cheapest that looks allowed is picked. To the right of the line, its true share "
-                "of backlogs is higher than it looked. Tries in which no plan looks allowed are "
+                "of backlogs is higher than it looked. By chance alone that would happen in half "
+                "of them. Tries in which no plan looks allowed are "
                 "left out.",
                 {"The cheapest plan that looks allowed": _HIDDEN},
                 _understatement,
@@ -89,7 +91,7 @@ LIMITS = Lesson(
         ),
         Question(
             setup=_SHOWN,
-            scene="The best plan is the middle one, (24, 58). Its true share is 4.88%, so it does "
+            scene="The truly best plan is (24, 58). Its true share is 4.88%, so it does "
             "meet the limit. Two of its neighbours are cheaper and break the limit; two are "
             "dearer and keep it.",
             ask="After 400 observations each, which will still be undecided?",

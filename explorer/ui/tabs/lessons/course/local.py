@@ -32,8 +32,9 @@ LOCAL = Lesson(
             task="Play to 2,000 observations",
             then={"steps": 43, "layers": _MARKED},
             speed=8,
-            explanation="The star has not moved, and no new point was tried: the area is a "
-            "single point. More observations can only show what is true, that (50, 30) beats "
+            explanation="The star has not moved, and no new point was tried: the area has shrunk "
+            "to the star alone. More observations can only show what is true, that "
+            "(50, 30) beats "
             "its four neighbours.\n"
             "A point that no neighbour truly beats is a *local optimum* {optima}. The best of "
             "all is the *global* one {global}. COMPASS is proved to *converge*: from some "

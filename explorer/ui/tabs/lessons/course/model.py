@@ -141,7 +141,7 @@ MODEL = Lesson(
             explanation=_race,
         ),
         Question(
-            setup=replace(_FITTED, problem="pit"),
+            setup=replace(_FITTED, problem="pit", layers=frozenset({"mean", "doubt"})),
             scene=_sure,
             ask="If a narrow pit lay between the points tried, would the uncertainty warn of it?",
             predict=Choices(("Yes: that is what it is for", "No"), answer=1),

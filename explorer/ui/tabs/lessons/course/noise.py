@@ -35,7 +35,7 @@ _HIDDEN = Setup(
 _SHOWN = replace(_HIDDEN, layers=_HIDDEN.layers | {"landscape"})
 
 _OPTIMUM = (20, 18)
-_ROWS: dict[str, Any] = {"figures": ("rows", "map"), "axis": (0, 22)}
+_ROWS: dict[str, Any] = {"figures": ("rows", "map"), "axis": (-2, 22)}
 
 
 def truth_of(setup: Setup) -> Truth:
@@ -48,7 +48,7 @@ def _flattery(step: Step, setup: Setup) -> tuple[float, float]:
 
 def _error(step: Step, setup: Setup) -> tuple[float, float]:
     sample = Sample(step.observations[_OPTIMUM])
-    return sample.mean - truth_of(setup).at(_OPTIMUM), sample.margin
+    return truth_of(setup).at(_OPTIMUM) - sample.mean, sample.margin
 
 
 NOISE = Lesson(
@@ -77,7 +77,8 @@ NOISE = Lesson(
                 "Was that only this once? Each dot is a fresh try: five new observations of each "
                 "of "
                 "the five points. It shows how far the star’s true cost lies above its mean.\n"
-                "With no bias, half of the dots would fall on each side of the line.",
+                "If picking the lowest made no difference, half of the dots would fall on each "
+                "side of the line.",
                 {"The lowest of five means": _HIDDEN},
                 _flattery,
                 "looked better than they are",
@@ -108,13 +109,13 @@ NOISE = Lesson(
             "the truly best point.",
             trial=Trial(
                 "Does an interval really hold the true cost 95 times in 100? Each bar is the "
-                "interval of (20, 18) from fresh observations, and the line is its true cost.\n"
+                "interval of (20, 18) from fresh observations, and the line is at its true cost.\n"
                 "More observations make the bars shorter. They do not make a miss any rarer.",
                 {"N = 5": _HIDDEN, "N = 20": replace(_HIDDEN, algorithm=five_points(20))},
                 _error,
                 "hold the true cost",
                 (-12, 12),
-                "mean minus true cost",
+                "true cost minus mean",
             ),
             **_ROWS,
         ),
@@ -130,7 +131,7 @@ NOISE = Lesson(
             "1, and a mean of 25 observations is still typically off by 0.8.\n"
             "An algorithm sees only the dots. It cannot know when it is right.",
             figures=("rows", "map"),
-            axis=(6, 16),
+            axis=(-2, 22),
         ),
         Question(
             setup=replace(_SHOWN, steps=5),
@@ -153,7 +154,7 @@ NOISE = Lesson(
             "far smaller. But if N grows without limit, every mean closes in on its true cost, "
             "and sooner or later the mistakes stop.",
             figures=("rows", "map"),
-            axis=(6, 16),
+            axis=(4, 18),
         ),
     ),
     new_case=NewCase(

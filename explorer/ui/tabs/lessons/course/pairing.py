@@ -64,8 +64,8 @@ PAIRING = Lesson(
             task="Pair the observations",
             then={"layers": _PAIRED.layers},
             explanation="It is *2.8*, in place of 11. Lines join the two points’ "
-            "costs on each of the last twelve days, and few of them slant far. A busy "
-            "day raises both costs, so it cancels in the difference.\n"
+            "costs on each of the last twelve days, and the two mostly rise and fall together. A "
+            "busy day raises both costs, so it cancels in the difference.\n"
             "With 20 observations each, the truly best of the five wins *89%* of the time. On "
             "separate days it wins *35%*, and would need 20 times the observations to catch up.",
             figures=("pairing",),
@@ -78,7 +78,7 @@ PAIRING = Lesson(
                 _lead,
                 "were won by the best",
                 (-7, 4),
-                "its lead over the next",
+                "the best point’s lead",
             ),
         ),
         Question(
@@ -90,7 +90,7 @@ PAIRING = Lesson(
             predict=Choices(("Shrink them as before", "Nothing", "Shrink them a little"), answer=1),
             task="Use common random numbers",
             then={"crn": True},
-            explanation="The lines still slant every way, and the spread of the differences is "
+            explanation="Now the lines cross every way, and the spread of the differences is "
             "*13*, no less than unpaired. Only luck that two points share can cancel.\n"
             "Similar plans of a real system usually share a lot, so the explorer uses common "
             "random numbers unless you switch them off. That is also why points that are "

@@ -39,14 +39,14 @@ RAYS = Lesson(
             "With twenty variables there is no map to look at, and sides take long to compute. "
             "The shortcut: cast a *ray* from the star {best} each way along each axis, and keep "
             "the point whose bisector stops it.",
-            ask="Click each of those five {face} that the rays will find.",
+            ask="Which of those five {face} will the rays find? Click only those.",
             predict=OnTheMap(None, _with_a_side, _found, "Choose among the five gold hexagons."),
             task="Cast the rays",
             then={"phase": "rays"},
             explanation="Each ray {rays} stops at a side, and a dotted line leads on to the "
             "point {ray} that made that side. No ray meets the short side at the top left, so "
-            "(16, 28) {face} is missed. The paper calls the five, with the star, P_k, and those "
-            "found, with the star, P′_k.\n"
+            "(16, 28) {face} is missed. In the paper, P_k is the star and all five. P′_k is the "
+            "star and the four that were found.\n"
             "A point that is not found is not erased. It keeps its observations and still cuts "
             "the area. It just gets no more for now.",
         ),
@@ -54,7 +54,8 @@ RAYS = Lesson(
             setup=replace(_RUN, seed=23, steps=3),
             scene="In this run, a ray to the right from the star {best} will end exactly in a "
             "corner of the area. The bisectors of (24, 16) and (24, 22) cross there.",
-            ask="Neither bisector comes first. Which choice risks losing no close rival?",
+            ask="Neither bisector comes first. To be sure of keeping every close rival, what "
+            "should the ray do?",
             predict=Choices(("Keep both points", "Keep one, at random", "Keep neither"), answer=0),
             task="Cast the rays",
             then={"phase": "rays"},
