@@ -19,7 +19,7 @@ def test_a_short_walk(screen, seed, new_page, dashboard):
         (".map .plot > * { display: none }", "has no ink"),
         (".curve .first, .curve .second, .curve .now { display: none }", "has no ink"),
         (".caption { height: 1em; min-height: 0; overflow: hidden; width: 9em }", "is cut at"),
-        (".row .name { translate: 0 calc(var(--row, 4.2em) * -0.7) }", "overlaps"),
+        (".moves button { position: absolute }", "overlaps"),
         ("select { width: 3em !important; min-width: 0 !important }", "is clipped"),
     ],
 )

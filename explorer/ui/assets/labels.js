@@ -25,7 +25,8 @@ function planLabels(plot) {
     ...sampled.map(([x, y]) => pixels(x / 1000, y / 1000)).map(around(0.25)),
   ]
   return [...plot.querySelectorAll(".label")].map((label) => {
-    const [x, y] = anchor(label), {width, height} = label.getBoundingClientRect()
+    // Unlike its bounding box, these sizes do not depend on where it stood before.
+    const [x, y] = anchor(label), {offsetWidth: width, offsetHeight: height} = label
     let best = null
     for (const distance of DISTANCES) SIDES.forEach(([across, down], order) => {
       const gap = (across && down ? 1 : 1.4) * distance * reach

@@ -101,7 +101,8 @@ def test_no_two_algorithms_in_a_picture_share_a_colour(names):
 def test_a_runs_curve_and_title_have_its_colour(names):
     sees = Visitor(Setup(algorithm=names[0], rival=names[1], steps=4)).sees
     expected = [colours_for([name])[0] for name in names]
-    lines = sees.one("curve").one("plot").all("first")[::-1]
+    paths = sees.one("curve").one("plot").all("first")[::-1]
+    lines = [path for path in paths if "dots" not in path.attributes["class"]]
     assert [line.attributes["stroke"] for line in lines] == expected
     titles = [run.tagged("header")[0].tagged("b")[0] for run in sees.all("run")]
     assert [title.attributes["style"].partition(":")[2] for title in titles] == expected

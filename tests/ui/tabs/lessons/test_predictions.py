@@ -64,7 +64,7 @@ def test_a_point_that_the_next_area_takes_in():
     _, now, then = areas(1)
     assert judged_right("area", 1) == then
     assert "As you predicted" in verdict("area", 1, max(then - now))
-    assert verdict("area", 1, min({*BOARD} - now - then)).startswith("0 of your 1 mark")
+    assert verdict("area", 1, min({*BOARD} - now - then)).startswith("Your mark is wrong")
 
 
 def test_the_points_that_the_rays_find():

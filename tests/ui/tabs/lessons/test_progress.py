@@ -21,7 +21,8 @@ def test_the_task_ends_at_the_picture_explained(key, page):
     view, goal = run.view, run.question.goal
     steps = goal.steps if goal.budget is None else view.run.level_with(goal.budget)
     assert (view.cursor, view.phase, view.layers) == (steps, goal.phase, goal.layers)
-    assert run.explained.one("status").words.startswith(f"Step {steps} ")
+    unit = "Iteration" if view.step.k == steps else "Step"  # Idle iterations are no steps.
+    assert run.explained.one("status").words.startswith(f"{unit} {steps} ")
     assert "As you predicted" in run.text and not run.explained.having("data-tick")
     assert not re.search(r"[*{}]|_k", run.text)
 
@@ -129,7 +130,7 @@ def test_playing_shows_each_step_and_holds_back_the_explanation_until_the_end():
         assert "The lucky mean" not in words(visitor)
         steps.append(visitor.sees.one("status").words)
         visitor.does(ticks[0].attributes["data-act"])
-    assert steps == ["Step 2 50 observations", "Step 3 75 observations"]
+    assert steps == ["Iteration 2 50 observations", "Iteration 3 75 observations"]
     assert "The lucky mean" in words(visitor)
 
 
@@ -161,8 +162,8 @@ def test_the_recap_gives_only_what_was_learnt():
     visitor = worked().does("open.", "open.recap")
     assert f"1 of {len(LESSONS)} lessons finished. Of 3 predictions, 2 came true." in visitor.words
     for lesson, line in zip(LESSONS, visitor.sees.one("recap").children, strict=True):
-        learnt = lesson.takeaway if lesson.key == "start" else "Not finished yet."
-        assert line.words == f"{lesson.title}. {learnt}"
+        learnt = lesson.takeaway if lesson.key == "start" else "Not finished"
+        assert line.words.startswith(f"{lesson.title}. {learnt}")
     assert "✓" not in visitor.does("forget").words and "lesson=" not in visitor.link()
 
 

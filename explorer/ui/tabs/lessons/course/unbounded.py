@@ -45,7 +45,8 @@ UNBOUNDED = Lesson(
         Question(
             setup=replace(_RUN, algorithm=_IN_A_BALL),
             scene="The paper’s other way is a *ball*: sample only within Δ of the sample best. "
-            "Here Δ = 5, and the optimum is about 28 steps from the start.",
+            "The first ball lay around the start. Here Δ = 5, and by a ruler the optimum is about "
+            "28 steps from the start.",
             ask="At least how many iterations must it take to get there?",
             predict=Choices(("One, with luck", "Six", "Twenty-eight"), answer=1),
             task="Play",
