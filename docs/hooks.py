@@ -19,9 +19,7 @@ GLOSSARY_PAGE = "glossary.md"  # It lives in the package, which shows it too.
 OUTSIDE = {
     ROOT / "README.md": README_PAGE,
     ROOT / "explorer/ui/glossary.md": GLOSSARY_PAGE,
-} | {
-    path: f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb")
-}
+} | {path: f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb")}
 LINK_PATH = re.compile(r"(?<=\]\()[^\s():#]+(?=[)#])")
 
 

@@ -76,6 +76,7 @@ class Visit:
     def _connect(self, _: Any) -> None:
         self._is_ready = True
         self._on_server(self._send)
+        send_without_delay(self._document)
 
     def _on_server(self, callback: Callable[[], None]) -> None:
         def run() -> None:
@@ -95,6 +96,16 @@ class Visit:
         session = getattr(context, "session", None)
         is_connected = session is not None and session.connection_count > 0
         return is_connected or not (self._is_ready or self._state.closed)
+
+
+def send_without_delay(document: Any) -> None:
+    """Bokeh writes a message in three parts, and TCP would hold the last two back for 40 ms.
+
+    Bokeh has no public way to this visitor's socket. Should it move, frames only come later.
+    """
+    with suppress(AttributeError, AssertionError):  # Tornado asserts that the socket is open.
+        for connection in document.session_context.session._subscribed_connections:
+            connection._socket.set_nodelay(True)
 
 
 def is_worth_logging(record: logging.LogRecord) -> bool:

@@ -101,7 +101,7 @@ LIMITS = Lesson(
             speed=8,
             explanation="The other four are settled, and the best plan is not. It is only 0.12 "
             "percentage points inside the limit, and an interval that narrow takes some *4,000* "
-            "observations.\n"
+            "observations. (Each is a share of 30 periods, so most dots lie off this axis.)\n"
             "That is no accident. Saving cost pushes a plan towards the limit, so the best one "
             "lies just where the verdict is hardest. (25, 58) is shown to be safe, and costs "
             "only *0.2%* more.",

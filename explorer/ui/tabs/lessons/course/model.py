@@ -60,9 +60,9 @@ def _uncertainty(view: ViewState) -> str:
     amid, remote = (np.nanmedian(uncertainty[part]) for part in np.array_split(order, 10)[::9])
     return (
         "The fit changed as the points came in, and the fog {fog} shows its uncertainty. Amid the "
-        f"points tried that is about *{amid:.1f}*, and far from them *{remote:.1f}*. Each "
-        "observation informs the points around it too, so noise averages "
-        "out without simulating any one point often.\n"
+        f"points tried that is about *{amid:.1f}*. Far from them it is typically *{remote:.1f}*, "
+        f"and {np.nanmax(uncertainty):.1f} at the most. Each observation informs the points around "
+        "it too, so noise averages out without simulating any one point often.\n"
         "“auto” looks next where the mean is low, or where the uncertainty leaves room for it to "
         "be."
     )
