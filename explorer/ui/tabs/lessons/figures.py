@@ -88,10 +88,7 @@ def figures_html(
             if figure == "map":
                 scene = scene_of(shown, [x for x in named if x in shown.keys or not view.rival])
                 scene.marks += [Mark("pin", x) for x in pins]
-                if (
-                    isinstance(question.predict, OnTheMap)
-                    and shown is (made_frames(question) or [None])[-1]
-                ):
+                if isinstance(question.predict, OnTheMap) and shown is _MADE[question.ask][-1]:
                     right = question.predict.right(shown)
                     scene.marks += [Mark("right" if x in right else "wrong", x) for x in pins]
                 use: dict[str, Any] = {"tabindex": 0, "aria_label": "The map"} if takes_pins else {}
