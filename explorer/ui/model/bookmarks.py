@@ -54,7 +54,10 @@ class Bookmarks:
             if kept is None:
                 texts.pop(name, None)
             else:
-                texts[name] = json.dumps(kept, separators=(",", ":"), allow_nan=False)
+                # Sorted, so that one state has one link, whatever the order of the clicks.
+                texts[name] = json.dumps(
+                    kept, separators=(",", ":"), allow_nan=False, sort_keys=True
+                )
         if (self._private, self._shared) != before:
             self._on_change()
 

@@ -72,7 +72,7 @@ class Progress:
             "tried": self.shows_answer or None,
             "frame": self.frame,
             "repeats": self.repeats or None,
-            "said": dict(sorted(self.predictions.items())) or None,
+            "said": dict(self.predictions) or None,
             "done": sorted(self.finished) or None,
         }
         private = shared | {name: value for name, value in fields.items() if value is not None}
