@@ -12,7 +12,7 @@ from tests.browser.dashboard_tools import (
     place_on_map,
     the_map,
 )
-from tests.browser.walk import SCREENS, settle
+from tests.browser.walk import SCREENS, faults_on, settle
 
 # Motion is brief, so it is noted as it begins.
 WATCH_JS = """() => {
@@ -100,3 +100,10 @@ def test_a_tap_on_a_phone_reads_a_point(problem, new_page, dashboard):
     expect(page.get_by_role("tooltip")).to_be_in_viewport(ratio=1)
     expect(page.locator(".row.best.lit")).to_have_count(1)
     expect_iteration(page, 2)
+
+
+def test_two_runs_in_twenty_variables_fit_a_projector(new_page, dashboard):
+    page = new_page(**SCREENS["projector"])
+    page.goto(f"{dashboard}?v=1&problem=high_dimensional&rival=aha&step=2")
+    settle(page)
+    assert faults_on(page) == []

@@ -72,8 +72,8 @@ def titles(view: ViewState) -> list[str]:
         lines = [] if shown.shows_coordinates else [explained(captions.slice_words(shown.plane))]
         if view.rival:
             spent = counted(shown.run.total(shown.simulated), "observation")
-            if step := shown.run.step(shown.selected):
-                spent += f"; the best has N = {step.n:,}"
+            if shown.selected:
+                spent += f", {len(shown.run.values(shown.answer, shown.simulated)):,} of the answer"
             name = f'<b style="border-color:{colour}">{escape(shown.algorithm_name)}</b>'
             lines.insert(0, f"{name} {markup(spent)}")
         found.append(f"<header>{''.join(f'<div>{line}</div>' for line in lines if line)}</header>")

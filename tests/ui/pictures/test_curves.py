@@ -106,3 +106,10 @@ def test_a_runs_curve_and_title_have_its_colour(names):
     assert [line.attributes["stroke"] for line in lines] == expected
     titles = [run.tagged("header")[0].tagged("b")[0] for run in sees.all("run")]
     assert [title.attributes["style"].partition(":")[2] for title in titles] == expected
+
+
+def test_a_runs_title_counts_the_observations_of_its_star():
+    sees = Visitor(Setup(algorithm="auto", rival="ocba", steps=25)).sees
+    for run in sees.all("run"):
+        count = run.one("row", "best").one("n").words
+        assert run.tagged("header")[0].words.endswith(f", {count} of the answer")
