@@ -26,7 +26,12 @@ def text_table(rows: Rows) -> str:
 
 def html_table(rows: Rows) -> str:
     def line(row: Sequence[str], tag: str) -> str:
-        cells = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in row)
+        # With its column's heading, a cell can stand alone on a narrow page.
+        cells = (
+            f'<{tag} style="text-align:left" data-column="{html.escape(heading)}">'
+            f"{html.escape(cell)}</{tag}>"
+            for heading, cell in zip(rows[0], row, strict=True)
+        )
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(line(row, "td") for row in rows[1:])

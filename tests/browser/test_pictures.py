@@ -102,8 +102,22 @@ def test_a_tap_on_a_phone_reads_a_point(problem, new_page, dashboard):
     expect_iteration(page, 2)
 
 
-def test_two_runs_in_twenty_variables_fit_a_projector(new_page, dashboard):
-    page = new_page(**SCREENS["projector"])
-    page.goto(f"{dashboard}?v=1&problem=high_dimensional&rival=aha&step=2")
-    settle(page)
-    assert faults_on(page) == []
+CROWDED = [
+    (1366, "problem=high_dimensional&rival=aha&step=2&controls=1"),
+    (1024, "problem=docks&algorithm=auto&rival=compass&step=9"),
+    (1024, "problem=high_dimensional&step=6&side=Table"),
+    (1024, "problem=staffing&step=1&phase=sample&by_phase=1"),
+    (
+        360,
+        'tab=Many+runs&study={"kind":"Compare algorithms","problem":"explored","runs":3,'
+        '"budget":100,"algorithms":["compass","aha","ocba","neighbourhood"],"run":true}',
+    ),
+]
+
+
+def test_the_most_crowded_pages_fit(page, dashboard):
+    for width, link in CROWDED:
+        page.set_viewport_size({"width": width, "height": 768})
+        page.goto(f"{dashboard}?v=1&{link}")
+        settle(page)
+        assert faults_on(page) == [], link

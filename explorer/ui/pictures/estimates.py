@@ -17,7 +17,6 @@ from explorer.charts import svg
 from explorer.charts.scales import SIDE, Scale
 from explorer.core.space.outputs import Requirement
 from explorer.core.space.point import Point, format_point
-from explorer.ui.kit.html import select
 from explorer.ui.kit.marks import icon, legend_html
 from explorer.ui.kit.words import about, counted, explained, number
 from explorer.ui.pictures.view_state import ViewState
@@ -213,22 +212,25 @@ def objective_heading(view: ViewState) -> str:
     return f"{name} better →" if problem.maximize else f"← better {name}"
 
 
-def limit_heading(view: ViewState, limit: Requirement, has_menu: bool = False) -> str:
-    limits = view.run.problem.requirements
-    texts = [required.text.replace("<=", "≤").replace(">=", "≥") for required in limits]
-    if has_menu and len(limits) > 1:
-        return select("limit", dict(enumerate(texts)), limits.index(limit), aria_label="Limit")
-    return escape(texts[limits.index(limit)])
+def limit_text(limit: Requirement) -> str:
+    return limit.text.replace("<=", "≤").replace(">=", "≥")
 
 
-def strip(sample: Sample, fresh: int, scale: Scale, limit: Requirement | None = None) -> str:
+def strip(
+    sample: Sample,
+    fresh: int,
+    scale: Scale,
+    limit: Requirement | None = None,
+    is_first: bool = True,
+) -> str:
     """Dots above, the mean with its interval below, and a pin through both at the true value."""
     mean, true, low, high = scale(
         [sample.mean, sample.truth, sample.mean - sample.margin, sample.mean + sample.margin]
     ).tolist()
     if not len(sample.known):
         words = "every call failed" if len(sample.values) else "not yet simulated"
-        parts = [f'<span class="away">{words}</span>']
+        # Said once in a row, as it may be wider than its column.
+        parts = [f'<span class="away">{words * is_first}</span>']
     elif not 0 <= mean <= SIDE:
         value = number(sample.mean, 3)
         words = f"← {value}" if mean < 0 else f"{value} →"
@@ -256,7 +258,10 @@ def strip(sample: Sample, fresh: int, scale: Scale, limit: Requirement | None = 
 
 
 def _row(row: Row, columns: Mapping[Requirement | None, Scale]) -> str:
-    strips = (strip(row.sample(limit), row.fresh, scale, limit) for limit, scale in columns.items())
+    strips = (
+        strip(row.sample(limit), row.fresh, scale, limit, is_first=not column)
+        for column, (limit, scale) in enumerate(columns.items())
+    )
     verdict = icon(row.verdict) if row.verdict else ""
     key = "" if row.key is None else f'data-point="{row.key}"'
     return (
@@ -278,7 +283,7 @@ def _rest(rows: Sequence[Row], columns: Mapping[Requirement | None, Scale]) -> s
             + svg.sheet(svg.segments("means", inside, 300, inside, 700))
             + f'<span class="away">← {below:,} beyond</span>' * (below > above)
             + f'<span class="away right">{above:,} beyond →</span>' * (above >= max(below, 1))
-            + '<span class="away">no mean yet</span>' * bool(np.isnan(places).all())
+            + '<span class="away">none yet</span>' * bool(np.isnan(places).all())
             + "</div>"
         )
     words = about("The other points. A tick marks the mean of each.")

@@ -16,8 +16,8 @@ from explorer.ui.pictures.coordinates import coordinates_html
 from explorer.ui.pictures.estimates import (
     MOST_ROWS,
     estimates_html,
-    limit_heading,
     limit_of,
+    limit_text,
     objective_heading,
     rows_of,
     shared_scale,
@@ -47,7 +47,7 @@ def frame_html(view: ViewState, is_live: bool = False, lead: str = "", hint: str
     """
     views, runs, legends = view.side_by_side, [], []
     use: dict[str, Any] = {"on_click": "start", "can_zoom": True} if is_live else {}
-    for title, shown, rows in zip(titles(view), views, rows_html(view, is_live), strict=True):
+    for title, shown, rows in zip(titles(view), views, rows_html(view), strict=True):
         drawn, legend = place_html(shown, captions.named_points(shown), **use)
         words = f"<b>{markup(lead)}</b> " * bool(lead) + captions.caption_html(shown)
         legends.append(legend)
@@ -106,14 +106,14 @@ def legend_of(scene: Scene, view: ViewState, wanted: Sequence[str] = ()) -> str:
     return legend_html(names, *scales_html(scene, goal.sign, goal.objective))
 
 
-def rows_html(view: ViewState, has_menu: bool = False) -> list[str]:
+def rows_html(view: ViewState) -> list[str]:
     """The observations of each run. Two runs share their axes."""
     views, limit = view.side_by_side, limit_of(view)
     groups = [rows_of(shown, limit) for shown in views]
     headings = [objective_heading(view)]
     columns: dict[Requirement | None, Scale] = {None: shared_scale(groups)}
     if limit:
-        headings.append(limit_heading(view, limit, has_menu))
+        headings.append(escape(limit_text(limit)))
         columns[limit] = shared_scale(groups, limit)
     if view.rival:
         return [estimates_html(rows, columns, headings, _MOST_ROWS_OF_A_PAIR) for rows in groups]

@@ -163,18 +163,15 @@ class Table(View):
             return f"<p>{lead}{explained('E_k is not chosen yet.')}</p>"
         chosen = {view.keys[x] for x in view.step.estimation_set}
         rows = [row for row in rows_of(view) if row.key in chosen]
-        titles = ["point", "mean", "±", "N", *["true"] * any(r.truth is not None for r in rows)]
+        titles = ["point", "mean", "N", *["true"] * any(r.truth is not None for r in rows)]
         caption = f"E_k: {counted(len(rows), 'point')} of the {view.step.visited:,} sampled"
         caption += f", the best {_MOST_TABLE_ROWS} shown" * (len(rows) > _MOST_TABLE_ROWS)
         lines = []
         for row in rows[:_MOST_TABLE_ROWS]:
             sample, truth = row.objective, math.nan if row.truth is None else row.truth
-            cells = (
-                number(sample.mean),
-                number(sample.margin, 2),
-                f"{len(row.values):,}",
-                number(truth),
-            )
+            # One cell, so that long numbers can take two lines.
+            margin = f" ±&nbsp;{number(sample.margin, 2)}" * math.isfinite(sample.margin)
+            cells = number(sample.mean) + margin, f"{len(row.values):,}", number(truth)
             name = icon(row.role) + escape(row.label) + (icon(row.verdict) if row.verdict else "")
             numbers = "".join(f"<td>{cell}</td>" for cell in cells[: len(titles) - 1])
             lines.append(f'<tr><th scope="row">{name}</th>{numbers}</tr>')

@@ -15,6 +15,7 @@ from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.pictures.belief import has_model
 from explorer.ui.pictures.curves import VALUE, curves_html
+from explorer.ui.pictures.estimates import limit_of, limit_text
 from explorer.ui.pictures.frame import frame_html
 from explorer.ui.pictures.map import clicked_point
 from explorer.ui.pictures.view_state import ViewState
@@ -154,7 +155,7 @@ class ExploreTab(View):
         return f"<b>{title}</b> <span>{detail}</span>"
 
     def _menus(self, view: ViewState) -> str:
-        """Only a problem of many variables, or a scheme with a model, has any."""
+        """Only a problem of many variables or limits, or a scheme with a model, has any."""
         state, region, menus = self.state, view.region, []
         if region.dimension > 2 or view.shows_coordinates:
             shown = "coordinates" if view.shows_coordinates else state.zoom
@@ -163,6 +164,9 @@ class ExploreTab(View):
             titles = dict(enumerate(region.titles))
             menus += [menu("axis.0", "Across", titles, state.axes[0])]
             menus += [menu("axis.1", "Up", titles, state.axes[1])]
+        if len(limits := view.run.problem.requirements) > 1:
+            texts = dict(enumerate(map(limit_text, limits)))
+            menus += [menu("limit", "Limit", texts, limits.index(limit_of(view)))]
         if any(map(has_model, view.side_by_side)) and not view.shows_coordinates:
             menus += [
                 checkbox(f"layer.{name}", words, name.partition("+")[0] in state.layers)

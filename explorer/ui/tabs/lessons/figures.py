@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from explorer.ui.model.setup import PHASES, Setup
 from explorer.ui.model.threads import Job
 from explorer.ui.pictures.estimates import (
     estimates_html,
-    limit_heading,
     limit_of,
+    limit_text,
     objective_heading,
     rows_of,
     shared_scale,
@@ -117,5 +118,5 @@ def _rows_html(
         rows = rows[:2]
     scale = Scale(*question.axis) if question.axis else None
     scale = scale or shared_scale([rows_of(one, limit, named) for one in view.side_by_side], limit)
-    heading = limit_heading(shown, limit) if limit else objective_heading(shown)
+    heading = escape(limit_text(limit)) if limit else objective_heading(shown)
     return estimates_html(rows, {limit: scale}, [heading], 4 if view.rival else 8)
