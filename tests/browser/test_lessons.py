@@ -50,7 +50,9 @@ def test_from_the_challenge_to_a_page_to_hand_in_on_a_phone(new_page, dashboard,
 
     button(page, "All lessons").tap()
     page.get_by_role("button", name="Recap").tap()
-    page.get_by_label("Your name").fill("Ada")
+    page.get_by_label("Your name").fill("Adda")
+    downloaded(page, "Download my page", tmp_path)
+    page.get_by_label("Your name").fill("Ada")  # The server hands over the very same file again.
     path = downloaded(page, "Download my page", tmp_path)
     assert sent and not any(
         "Ada" in str(text) or "or old" in str(text) for text in [*sent, page.url]

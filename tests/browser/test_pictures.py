@@ -121,3 +121,13 @@ def test_the_most_crowded_pages_fit(page, dashboard):
         page.goto(f"{dashboard}?v=1&{link}")
         settle(page)
         assert faults_on(page) == [], link
+
+
+def test_each_term_tapped_in_turn_gives_its_meaning(new_page, dashboard):
+    page = new_page(**SCREENS["phone"])
+    page.goto(dashboard)
+    settle(page)
+    for term in page.locator(".toolbar dfn").all():
+        term.tap()
+        expect(term).to_be_focused()
+        expect(page.get_by_role("tooltip")).to_have_text(term.get_attribute("data-about"))

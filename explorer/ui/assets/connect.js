@@ -47,9 +47,7 @@ export function connect(holder, line, params, component) {
   })
 
   function save() {
-    if (!params.download.length) return
     const [download, text] = params.download
-    params.download = []
     const href = URL.createObjectURL(new Blob([download === "compass-lessons.html" ? withNotes(text) : text]))
     Object.assign(document.createElement("a"), {download, href}).click()
     setTimeout(() => URL.revokeObjectURL(href), 60_000)

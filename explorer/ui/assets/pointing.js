@@ -28,6 +28,7 @@ export function showRing(plot, [x, y]) {
 export function followPointer(root, listen) {
   const tip = Object.assign(document.createElement("div"), {className: "tip", role: "tooltip", hidden: true})
   root.after(tip)
+  let term = null // The one whose meaning is on show.
 
   function clear() {
     tip.hidden = true
@@ -61,16 +62,20 @@ export function followPointer(root, listen) {
     if (key !== undefined && target.closest(".run")) light(target.closest(".run"), key)
     const text = readout?.[2] ?? target.closest("[data-about]")?.dataset.about
     if (text) say(text, event.clientX, event.clientY)
+    term = target.closest("dfn")
   }
 
   listen(root, "pointermove", point)
   listen(root, "pointerdown", point)
   listen(root, "pointerleave", (event) => event.pointerType === "mouse" && clear())
   listen(root, "pointercancel", clear)
-  listen(root, "focusout", ({target}) => target.matches("dfn") && clear())
+  // A tap on the next term takes the focus from the last one only after it has shown its meaning.
+  listen(root, "focusout", ({target}) => target === term && clear())
   listen(root, "focusin", ({target}) => {
     const {left, top, width} = target.getBoundingClientRect()
-    if (target.matches("dfn:focus-visible")) say(target.dataset.about, left + width / 2, top + 8)
+    if (!target.matches("dfn:focus-visible")) return
+    say(target.dataset.about, left + width / 2, top + 8)
+    term = target
   })
   return clear
 }

@@ -53,9 +53,7 @@ class Visit:
         document.on_session_destroyed(lambda _: self._close())
         host = state.host
         host.post, host.is_watched = self._thread.post, self._is_watched
-        host.download = lambda *file: self._on_server(
-            partial(setattr, component, "download", [*file])
-        )
+        host.download = lambda *file: self._on_server(partial(component.save, *file))
 
     def begin(self, task: Task) -> None:
         """Open the page. A short wait usually lets its first frame travel with the document."""
@@ -123,7 +121,7 @@ def attach_to_notebook(host: Host, component: HtmlView) -> None:
     """Finished work returns through the kernel's event loop. A script's stays in the caller."""
 
     def download(*file: str) -> None:
-        component.download = [*file]
+        component.save(*file)
         pn.io.push_notebook(component)
 
     host.download = download

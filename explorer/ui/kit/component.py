@@ -21,7 +21,7 @@ class HtmlView(ReactiveHTML):
     # tags from a String.
     changing = param.List([])
     reused = param.List([])
-    download = param.List([], doc="A file's name and text, until the browser has it.")
+    download = param.List([], doc="The last file's name, text and serial number.")
 
     _template = '<div id="box"></div><input id="wire" hidden onchange="${_receive}"></input>'
     _scripts: ClassVar[dict[str, str]] = {
@@ -40,6 +40,10 @@ class HtmlView(ReactiveHTML):
     def show(self, html: str) -> None:
         self.html, pieces = html, html.split(REUSED)
         self.param.update(changing=pieces[::2], reused=pieces[1::2])
+
+    def save(self, name: str, text: str) -> None:
+        """Hand the visitor a file. The number makes the same file again count as a change."""
+        self.download = [name, text, self.download[2] + 1 if self.download else 0]
 
     def _receive(self, event: Any) -> None:
         self._on_message(str(event.data["target"]["value"]))

@@ -66,6 +66,7 @@ class Row:
         key: What the map calls it.
         outputs, true_outputs: The same as `values` and `truth`, for the outputs with limits.
         verdict: Whether its observations show those limits "met" or "violated", or "undecided".
+        is_left_out: Whether it is on show though it is not being compared.
     """
 
     label: str
@@ -77,6 +78,7 @@ class Row:
     outputs: Mapping[str, Any] = field(default_factory=dict)
     true_outputs: Mapping[str, float] = field(default_factory=dict)
     verdict: str = ""
+    is_left_out: bool = False
 
     @cached_property
     def objective(self) -> Sample:
@@ -97,8 +99,8 @@ def rows_of(
     Until this step simulates, the last E_k stands, and the new points join it.
     """
     run, step = view.run, view.run.step(view.simulated)
-    points = {*(step.estimation_set if step else ()), *view.roles.get("new", ()), *also}
-    points = (points | {view.answer} if step else points) & view.keys.keys()
+    compared = {*view.roles.get("new", ()), *((*step.estimation_set, view.answer) if step else ())}
+    points = {*compared, *also} & view.keys.keys()
     added = step.observations if step and view.simulated == view.cursor else {}
     verdicts = view.estimates.verdicts
     shows_truth = view.shows_truth and run.truth.calls_within(0.2) >= max(len(points), MOST_ROWS)
@@ -113,6 +115,7 @@ def rows_of(
             outputs={limit.output: run.values(x, view.simulated, limit.output)} if limit else {},
             true_outputs=run.truth.outputs(x) if limit and shows_truth else {},
             verdict="" if verdicts is None else str(verdicts[view.keys[x]]),
+            is_left_out=x not in compared,
         )
         for x in sorted(points)
     ]
@@ -265,7 +268,8 @@ def _row(row: Row, columns: Mapping[Requirement | None, Scale]) -> str:
     verdict = icon(row.verdict) if row.verdict else ""
     key = "" if row.key is None else f'data-point="{row.key}"'
     return (
-        f'<div class="row {row.role}" {key} {about(_about(row))}><div class="name">{icon(row.role)}'
+        f'<div class="row {row.role}{" left-out" * row.is_left_out}" {key} {about(_about(row))}>'
+        f'<div class="name">{icon(row.role)}'
         f"<span>{escape(row.label)}</span>{verdict}</div>{''.join(strips)}"
         f'<div class="n">{len(row.values):,}</div></div>'
     )
@@ -280,7 +284,7 @@ def _rest(rows: Sequence[Row], columns: Mapping[Requirement | None, Scale]) -> s
         below, above = int((places < 0).sum()), int((places > SIDE).sum())
         strips.append(
             f'<div class="strip">{_beyond(limit, scale)}'
-            + svg.sheet(svg.segments("means", inside, 300, inside, 700))
+            + svg.sheet(svg.segments("means", inside, 620, inside, 950))
             + f'<span class="away">← {below:,} beyond</span>' * (below > above)
             + f'<span class="away right">{above:,} beyond →</span>' * (above >= max(below, 1))
             + '<span class="away">none yet</span>' * bool(np.isnan(places).all())
@@ -330,6 +334,8 @@ def _about(row: Row) -> str:
         parts.append(f"{failed:,} failed")
     if math.isfinite(sample.truth):
         parts.append(f"truly {number(sample.truth)}")
+    if row.is_left_out:
+        parts.append("not in E_k")
     return f"{row.label}: {', '.join(filter(None, [*parts, row.verdict]))}"
 
 
@@ -337,6 +343,8 @@ def _label(view: ViewState, x: Point) -> str:
     """Its values if they fit; else how it differs from the answer, or its number."""
     if len(text := format_point(x)) <= _LONGEST_LABEL:
         return text
+    if x == view.answer:
+        return "the answer"
     region = view.region
     differing = [axis for axis, (a, b) in enumerate(zip(x, view.answer, strict=True)) if a != b]
     if len(differing) == 1:

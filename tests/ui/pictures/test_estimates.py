@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 from explorer import Problem, Search, problems
+from explorer.core.space.point import format_point
 from explorer.ui.model.run import Run
 from explorer.ui.model.setup import DEFAULT_LAYERS
-from explorer.ui.pictures.estimates import Row, estimates_html, scale_for
+from explorer.ui.pictures.estimates import Row, estimates_html, rows_of, scale_for
 from explorer.ui.pictures.frame import rows_html
 from explorer.ui.pictures.pairing import pairing_html, shares_luck
 from explorer.ui.pictures.view_state import ViewState
@@ -222,3 +223,12 @@ def test_the_tightest_output_is_shown_against_its_limit():
     fills = run.values(run.step(4).best, 4, "fill")
     assert interval(strip, read) == pytest.approx(t_interval(fills), abs=0.01)
     assert picture(ViewState(run, 4, limit=0)).all("beyond", "left")
+
+
+def test_a_row_that_is_not_being_compared_is_faded():
+    search = Search(problems.bowl(), "revised-compass", seed=0)
+    step = [search.step() for _ in range(8)][-1]
+    dropped = min(search.history[0].sampled - step.estimation_set)
+    rows = rows_of(ViewState(Run.of(search), 8), also=[dropped])
+    assert [row.label for row in rows if row.is_left_out] == [format_point(dropped)]
+    assert len(parsed(alone(rows, most=99)).all("left-out")) == 1

@@ -1,5 +1,7 @@
 """The paper's conditions as they stand at the cursor, and switches that break them on purpose."""
 
+import re
+
 from explorer.experiments.audit import Audit
 from explorer.experiments.clauses import Finding, Status
 from explorer.experiments.conditions.faults import FAULTS
@@ -7,7 +9,8 @@ from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.base import Scheme
 from explorer.schemes.presets import preset
 from explorer.ui.kit.html import button
-from explorer.ui.kit.words import explained, markup
+from explorer.ui.kit.words import defined, explained, markup
+from explorer.ui.model.menus import summary_of, title_of
 from explorer.ui.model.setup import Setup
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.tabs.explore.design import Check
@@ -91,7 +94,7 @@ def _verdict(findings: tuple[Finding, ...]) -> str:
         return f'<p class="verdict">Nothing is violated so far. {explained(words)}</p>'
     causes = {one.detail: one for one in reversed(broken)}  # Condition 3 repeats parts of 2.
     return "".join(
-        f'<p class="verdict wrong"><b>✕ Clause {one.label} fails.</b> {explained(one.detail)} '
+        f'<p class="verdict wrong"><b>✕ Clause {one.label} fails.</b> {_with_schemes(one.detail)} '
         f"{button(f'go.{one.step}', 'Go there', 'link')}</p>"
         for one in reversed(causes.values())
     )
@@ -104,5 +107,17 @@ def _clause(finding: Finding) -> str:
     return (
         f'{heading}<div class="clause {status.name.lower()}"><b>{finding.label}</b> '
         f"{explained(finding.statement)}<small><b>{_SIGNS[status]} {status.capitalize()}.</b> "
-        f"{markup(finding.detail)}</small></div>"
+        f"{_with_schemes(finding.detail)}</small></div>"
+    )
+
+
+def _with_schemes(text: str) -> str:
+    """`explained`, with each scheme named as in the settings, and its summary on pointing."""
+    classes = {cls.__name__: cls for cls in Scheme.known.values()}
+    pieces = re.split(r"\b([A-Z]\w*[A-Z]\w*)\b", text)
+    return "".join(
+        defined(f"“{title_of(cls)}”", summary_of(cls))
+        if (cls := classes.get(piece))
+        else explained(piece)
+        for piece in pieces
     )

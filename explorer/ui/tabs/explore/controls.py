@@ -164,7 +164,7 @@ class Controls(View):
         if not label:  # param capitalises a name, which would turn m into M.
             is_automatic = parameter.label == name.replace("_", " ").capitalize()
             label = name.replace("_", " ") if is_automatic else parameter.label
-        title = defined(label, parameter.doc or "")
+        title = defined(label, glossary("Sliders").get(label.lower(), parameter.doc or ""))
         look = {"aria_label": label, "disabled": bool(self.state.view_only)}
         if isinstance(parameter, param.Boolean):
             return checkbox(act, title, value, **look)

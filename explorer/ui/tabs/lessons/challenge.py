@@ -48,6 +48,14 @@ def attempt_of(state: ExplorerState) -> Attempt:
     return state.bookmarks.read("challenge", Attempt.from_json) or Attempt()
 
 
+def finished_attempt(state: ExplorerState) -> Attempt | None:
+    """The latest with an answer. While another is under way, the bookmark holds it as "last"."""
+    attempt = state.bookmarks.read(
+        "challenge", lambda kept: Attempt.from_json(kept.get("last", kept))
+    )
+    return attempt if attempt and attempt.answer is not None else None
+
+
 class ChallengeTab(View):
     """The browser learns nothing of the truth until an answer is named."""
 
@@ -113,9 +121,10 @@ class ChallengeTab(View):
 
     def _keep(self, attempt: Attempt) -> None:
         """A copied link sets the same challenge, and gives away nothing of this attempt."""
-        self.state.bookmarks.write(
-            "challenge", attempt.as_json(), shared={"number": attempt.number}
-        )
+        kept = attempt.as_json()
+        if attempt.answer is None and (last := finished_attempt(self.state)):
+            kept["last"] = last.as_json()
+        self.state.bookmarks.write("challenge", kept, shared={"number": attempt.number})
 
     def on_press(self, index: str) -> None:
         self._keep(attempt_of(self.state).after_click(POINTS[int(index)]))
@@ -207,8 +216,8 @@ def result_html(attempt: Attempt) -> str:
         record = _record(number, [true_cost(number, one[name].answer) for one in rounds], cost)
         cards.append(f"<section><h3>{title}</h3>{drawn}{record}</section>")
     status = (
-        f"Two algorithms searched the same plans with your {game.BUDGET} observations, "
-        f"{game.SEEDS} times each. Their maps show the first of those runs."
+        f"You were allowed {game.BUDGET} observations. Two algorithms searched the same plans with "
+        f"as many, {game.SEEDS} times each. Their maps show the first of those runs."
     )
     if len(rounds) < game.SEEDS:
         status += f" They are still running: {len(rounds)} so far."

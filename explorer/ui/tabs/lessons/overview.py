@@ -7,7 +7,7 @@ from explorer.ui.kit.marks import prose
 from explorer.ui.kit.words import counted, markup
 from explorer.ui.model.state import ExplorerState
 from explorer.ui.model.threads import Job
-from explorer.ui.tabs.lessons.challenge import attempt_of, result_html
+from explorer.ui.tabs.lessons.challenge import finished_attempt, result_html
 from explorer.ui.tabs.lessons.course import CHALLENGE, LESSONS, PARTS
 from explorer.ui.tabs.lessons.figures import make_frames
 from explorer.ui.tabs.lessons.lesson import Choices, Lesson, NewCase, Prediction, Question
@@ -95,15 +95,16 @@ def recap_html(progress: Progress) -> str:
 
 def hand_in(state: ExplorerState) -> Document:
     """notes.js puts what the student typed into the elements with a `data-note`."""
-    progress, attempt = Progress.read(state.bookmarks), attempt_of(state)
+    progress, attempt = Progress.read(state.bookmarks), finished_attempt(state)
     sections = [f'<p><b data-note="name">No name given</b></p><p>{_score(progress)}</p>']
     for number, lesson in enumerate(LESSONS, 1):
         parts = []
-        if lesson is CHALLENGE and attempt.answer is not None:
+        if lesson is CHALLENGE and attempt:
             parts.append(f"<p>Challenge {attempt.number}.</p>{result_html(attempt)}")
         for asked, prediction in _answered(lesson, progress):
             is_right, predicted, answer = judge(asked, prediction)
-            outcome = "✓" if is_right else f"✕ <small>{markup(answer)}</small>"
+            lead = "The answer: " * isinstance(asked.predict, Choices)
+            outcome = "✓" if is_right else f"✕ <small>{lead}{markup(answer)}</small>"
             parts.append(f"<p>{prose(asked.ask)}<br><b>{markup(predicted)}</b> {outcome}</p>")
         typed = f'<blockquote data-note="{lesson.key}">Nothing written.</blockquote>'
         parts.append(f'<p class="ask">{prose(lesson.prompt)}</p>{typed}')

@@ -41,7 +41,9 @@ class SandboxTab(View):
         drawn = map_html(
             scene_of(self.points), "toggle", tabindex=0, aria_label="The board", data_drag="drag"
         )
-        buttons = button("sample", "Sample a point", "primary") + button("five", "Figure 1")
+        buttons = button("sample", "Sample a point", "primary") + button(
+            "five", "The paper’s example"
+        )
         return (
             f'<div class="sandbox"><div class="stage card" data-input="drag">{drawn}</div>'
             f'<div class="words card text"><h2>Place the points yourself</h2><p>{prose(_INTRO)}</p>'

@@ -9,10 +9,11 @@ from typing import Any
 from explorer.experiments.comparing.measures import leading
 from explorer.ui.kit.html import tag
 from explorer.ui.kit.marks import prose
-from explorer.ui.kit.words import explained, number
+from explorer.ui.kit.words import explained, markup, number
 from explorer.ui.tabs.studies.study import COMPARISON, EFFORT, KINDS, NORMALITY, SWEEP, Study
 
 _INK = {"light": ("#1d232b", "#d9dad5"), "dark": ("#e8ebef", "#39424e")}  # Text, and lines.
+_LEAST_RUNS_FOR_A_SHAPE = 20
 _JUDGED_BY = {"gap": "optimality gap", "value": "true value", "estimate": "sample mean"}
 
 
@@ -56,6 +57,13 @@ class Findings:
         if result.runs < 2:
             return "Too few runs finished to say anything."
         if kind == NORMALITY:
+            if (arrived := int(result.frame()["at_optimum"].sum())) < result.runs / 2:
+                return (
+                    f"{arrived} of {result.runs} runs reached the optimum, so their errors "
+                    "show an unfinished search more than any bias. Try a larger budget."
+                )
+            if result.runs < _LEAST_RUNS_FOR_A_SHAPE:
+                return f"{result.runs} runs are too few to compare with the normal curve."
             fits = result.distance <= 1.36 / math.sqrt(result.runs)  # Kolmogorov's test, at 5%.
             verdict = "cannot be told from" if fits else "still differ from"
             return f"At this budget the scaled errors {verdict} the standard normal curve."
@@ -109,8 +117,8 @@ def _figure(plot: Any, theme: str, height: int) -> str:
 
     figure, (text, line) = hv.render(plot, backend="bokeh"), _INK[theme]
     clear = {"background_fill_color": None, "border_fill_color": None, "outline_line_color": None}
-    figure.update(height=height, toolbar_location=None, **clear)
-    figure.title.update(text_color=text, text_font_size="13px")
+    title = markup(figure.title.text)  # As HTML it can wrap.
+    figure.update(height=height, toolbar_location=None, title=None, **clear)
     for axis in figure.axis:
         axis.update(axis_line_color=line, major_tick_line_color=line, minor_tick_line_color=None)
         axis.update(major_label_text_color=text, axis_label_text_color=text)
@@ -119,4 +127,5 @@ def _figure(plot: Any, theme: str, height: int) -> str:
         grid.update(grid_line_color=line, grid_line_alpha=0.5)
     for legend in figure.legend:
         legend.update(background_fill_color=None, label_text_color=text, click_policy="none")
-    return tag("div", data_figure=json.dumps(json_item(figure)), style=f"height:{height}px")
+    drawn = tag("div", data_figure=json.dumps(json_item(figure)), style=f"height:{height}px")
+    return f"<div><b>{title}</b>{drawn}</div>"

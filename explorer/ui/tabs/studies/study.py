@@ -56,7 +56,8 @@ KINDS = {
         "Runs one algorithm at several values of a parameter, or of two.",
         "Each mark is the mean over runs of where they ended, with a 95% band. The optimality gap "
         "is how much worse an answer truly is than the best plan. All values meet the same random "
-        "numbers. The best of many values was also lucky, so confirm it with another first seed.",
+        "numbers. The best of many values was also lucky, so confirm it with another first seed. "
+        "A value whose first iteration costs more than the budget leaves the search at its start.",
         runs=20,
         budget=500,
     ),
@@ -66,7 +67,8 @@ KINDS = {
         "Sets the error of each run’s final mean against the normal curve.",
         "The sample best is chosen for looking good, so its mean starts out optimistic. Theorem "
         "4.1 says that this wears off: with one local optimum, the scaled error tends to the "
-        "standard normal curve. Try a small budget and a large one.",
+        "standard normal curve. The Kolmogorov distance says how far it still is. Try a small "
+        "budget and a large one.",
         runs=100,
         budget=3000,
     ),
@@ -75,7 +77,7 @@ KINDS = {
         "How much of the effort goes to the sample best?",
         "Follows its share of all observations through long runs.",
         "Under equal allocation, its share γ_k tends to one over the size of the estimation set, "
-        "|E|. The revision makes that set small.",
+        "|E|, which a thin line marks. The revision makes that set small.",
         runs=10,
         budget=10_000,
     ),

@@ -24,6 +24,13 @@ def test_a_sound_run_has_every_clause_checked_or_guaranteed():
     assert len(shown) == 10 and set(shown.values()) == {"checked", "guaranteed"}
 
 
+def test_schemes_are_named_in_words_that_explain_themselves():
+    guide = visit(Setup(steps=5)).sees.one("guide")
+    assert not re.search("[a-z][A-Z]", guide.words)
+    meanings = {term.words: term.attributes["data-about"] for term in guide.tagged("dfn")}
+    assert meanings["“Ray boundary”"] and meanings["“Most promising area”"]
+
+
 def test_a_users_scheme_is_not_given_the_benefit_of_the_doubt():
     visitor = visit(Setup(Problem(bowl, {"a": (0, None)}), algorithm=Jitter(), steps=3))
     assert statuses(visitor)["1.1"] == statuses(visitor)["1.2"] == "undecided"

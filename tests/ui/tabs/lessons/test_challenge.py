@@ -1,4 +1,5 @@
 import json
+import re
 import threading
 from statistics import fmean, stdev
 
@@ -122,6 +123,16 @@ def test_another_challenge_can_be_taken_back():
     assert attempt_of(visitor.does("another").state).number > 1 and "truly" not in visitor.words
     assert attempt_of(visitor.does("accept.0").state) == last
     assert "cheaper than yours" in visitor.words
+
+
+def test_the_last_finished_challenge_is_handed_in():
+    def handed_in(visitor):
+        visitor = visitor.reopened().does("tab.Lessons", "open.recap", "export")
+        return re.findall(r"Your answer, (.*?), truly", visitor.files[-1][1].replace("\xa0", " "))
+
+    visitor = press(answer(press(visit(), (2, 5)), (8, 8)).does("another", "another"), (1, 1))
+    assert handed_in(visitor) == ["(8, 8)"]
+    assert handed_in(answer(visitor, (3, 4))) == ["(3, 4)"]
 
 
 @pytest.mark.parametrize("is_built_first", [False, True])

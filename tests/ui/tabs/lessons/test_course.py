@@ -343,7 +343,7 @@ def test_the_best_plan_is_decided_last():
     share = inventory.true_outputs(best)["backlog"]
     spread = stdev(run.view.run.values(best, run.view.cursor, "backlog"))
     run.says(
-        f"{format_point(best)}. Its true share is {share:.2%}",
+        f"{format_point(best)}. Its true share is {share:.4f}, or {share:.2%}",
         f"only {100 * (0.05 - share):.2f} percentage points",
         f"some {round((1.96 * spread / (0.05 - share)) ** 2, -3):,.0f}",
         f"only {inventory.truth(safe) / inventory.truth(best) - 1:.1%} more",

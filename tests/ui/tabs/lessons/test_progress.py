@@ -179,7 +179,10 @@ def test_the_page_to_hand_in_has_the_predictions_and_a_place_for_each_explanatio
         zip([lesson.key for lesson in LESSONS], page.tagged("section")[1:], strict=True)
     )
     assert name == "compass-lessons.html" and "Of 3 predictions, 2 came true" in page.words
-    assert "Both: the rays will find it ✕ Only the one that keeps" in sections["start"].words
+    assert (
+        "Both: the rays will find it ✕ The answer: Only the one that keeps"
+        in sections["start"].words
+    )
     assert "No ✓" in sections["start"].words and "Above 7.5 ✓" in sections["noise"].words
     assert (page.words.count("✓"), page.words.count("✕")) == (2, 1)
     assert [note.attributes["data-note"] for note in page.having("data-note")] == [

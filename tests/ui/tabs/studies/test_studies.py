@@ -51,8 +51,7 @@ def figures(tab):
 
 
 def titles(tab):
-    roots = [json.loads(figure)["doc"]["roots"][0] for figure in figures(tab)]
-    return [root["attributes"]["title"]["attributes"]["text"] for root in roots]
+    return [title.words for title in tab.sees.one("plots").tagged("b")]
 
 
 def status(tab):
@@ -145,6 +144,19 @@ def test_the_conclusion_on_twins_is_that_neither_wins():
 def test_the_limit_studies(kind, words, real_figures):
     tab = open_tab(kind=kind, budget=400).does("run")
     assert words in tab.words and len(figures(tab)) == " ".join(tab.buttons).count("csv.") == 1
+
+
+@pytest.mark.parametrize(
+    ("noise", "runs", "budget", "words"),
+    [
+        (3, 20, 30, "runs reached the optimum, so"),
+        (0.1, 3, 1000, "3 runs are too few"),
+        (0.1, 20, 1000, "the standard normal curve"),
+    ],
+)
+def test_bias_is_judged_only_from_enough_runs_that_arrived(noise, runs, budget, words):
+    tab = open_tab(Setup(settings={"noise": noise}), NORMALITY, runs, budget).does("run")
+    assert words in tab.sees.one("verdict").words
 
 
 def test_a_sweep_is_that_of_sweep(real_figures):

@@ -46,8 +46,8 @@ AREA = Lesson(
             "It samples only in the *most-promising area* {area}, C_k: the points at least as "
             "close to the star, by a ruler, as to any other point tried. The k counts "
             "iterations.",
-            ask="The five new points {new} all lost to the star, and the next area will allow for "
-            "them. Click three points that will still be in it, each at least three grid points "
+            ask="The five new points {new} all lost to the star, so each will cut a piece off the "
+            "area. Click three points that will still be in it, each at least three grid points "
             "away from the star.",
             predict=OnTheMap(
                 3,

@@ -79,7 +79,8 @@ CONVERGENCE = Lesson(
             scene="Here is the same run without the rays: E_k holds only the star {best}, the "
             "new points and the start. The star is again on (20, 16), with a lucky mean of "
             "11.0, though its true cost is 14. Its neighbour (20, 17) was left with a mean of "
-            "10.8. It lost three steps ago, when the star’s was 10.5, and is no longer simulated.",
+            "10.8. It lost three steps ago, when the star’s was 10.5, and is no longer "
+            "simulated, so its row is faded.",
             ask="N keeps growing, and the star’s mean will rise towards 14. What then?",
             predict=Choices(
                 ("(20, 17) takes over", "The star goes to the optimum", "The star stays"), answer=2

@@ -91,7 +91,7 @@ LIMITS = Lesson(
         ),
         Question(
             setup=_SHOWN,
-            scene="The truly best plan is (24, 58). Its true share is 4.88%, so it does "
+            scene="The truly best plan is (24, 58). Its true share is 0.0488, or 4.88%, so it does "
             "meet the limit. Two of its neighbours are cheaper and break the limit; two are "
             "dearer and keep it.",
             ask="After 400 observations each, which will still be undecided?",
