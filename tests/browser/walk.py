@@ -126,6 +126,8 @@ class Walk:
         page, rng = self.page, self.rng
         if kind == "key":
             page.keyboard.press(self._noted(rng.choice(_KEYS)))
+            # The browser's own undo reopens the last field, and a draft is no part of a link.
+            page.locator("input[type=text]:focus").evaluate_all("all => all[0]?.blur()")
         elif kind == "resize":
             width, height = self.size["width"], self.size["height"]
             sizes = [(width, height)] * 3 + [
