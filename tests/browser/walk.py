@@ -22,6 +22,7 @@ _PATIENCE = 60_000
 _IS_SETTLED = """root => {
     const {address} = root.firstElementChild?.dataset ?? {}
     const isBusy = root.querySelector("[data-tick], progress, .waiting, [data-act=stop]")
+        || root.querySelector(".notice")?.textContent.startsWith("Drawing the file")
     const figures = [...root.querySelectorAll("[data-figure]")]
     return address && !isBusy && location.search === new URL(`?${address}`, location).search
         && !root.getAnimations({subtree: true}).length
