@@ -193,6 +193,7 @@ class LessonsTab(View):
         self._change(progress, shows_answer=True, repeats=0, frame=1 if self._is_playing else None)
 
     def on_question(self) -> None:
+        self._is_playing = False
         self._change(shows_answer=False, frame=None)
 
     def on_frame(self, index: str) -> None:

@@ -134,6 +134,11 @@ def test_playing_shows_each_step_and_holds_back_the_explanation_until_the_end():
     assert "The lucky mean" in words(visitor)
 
 
+def test_going_back_to_a_question_that_has_played_shows_it_as_its_link_does():
+    visitor = find_out(opened("noise", 1).does("choose.1")).does("question")
+    assert visitor.sees.one("transport").words == visitor.reopened().sees.one("transport").words
+
+
 def test_a_question_is_asked_only_beside_its_own_picture():
     rng, visitor, asked = random.Random(0), opened("noise", 2), 0
     for _ in range(60):
