@@ -3,6 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 COMMA := ,
+INSTALL ?= $(BIN)/python -m pip install --quiet --no-compile
 
 # The install skips compiling every module, so Python must be free to cache those that it uses.
 unexport PYTHONDONTWRITEBYTECODE
@@ -17,7 +18,7 @@ notebooks: $(VENV)/has-notebook
 	$(BIN)/jupyter lab notebooks
 
 test: $(VENV)/has-test
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check .
@@ -35,5 +36,5 @@ $(BIN)/python:
 # One stamp for each extra of pyproject.toml; "core" is the package alone. "has-a,b" installs
 # two at once and stamps both.
 $(VENV)/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(if $(filter core,$*),,[$*])"
+	$(INSTALL) --editable ".$(if $(filter core,$*),,[$*])"
 	touch $@ $(addprefix $(VENV)/has-,$(subst $(COMMA), ,$*))

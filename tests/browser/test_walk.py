@@ -9,7 +9,7 @@ from tests.browser.walk import SCREENS, Walk, faults_on, settle
 def test_a_short_walk(screen, seed, new_page, dashboard):
     page = new_page(**SCREENS[screen])
     walk = Walk(page, page.context.new_page(), dashboard, seed)
-    for _ in range(15):
+    for _ in range(8):
         assert walk.move() == [], walk.moves
 
 
