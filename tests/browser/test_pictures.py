@@ -103,6 +103,7 @@ def test_a_tap_on_a_phone_reads_a_point(problem, new_page, dashboard):
 
 
 CROWDED = [
+    (360, "problem=singular&start=69,-46,20,-70&zoom=area&window=65,80,-56,-41&present=1"),
     (1366, "problem=high_dimensional&rival=aha&step=2&controls=1"),
     (1024, "problem=docks&algorithm=auto&rival=compass&step=9"),
     (1024, "problem=high_dimensional&step=6&side=Table"),

@@ -212,8 +212,11 @@ class Walk:
         """How the page differs from its own link, opened afresh."""
         page, witness = self.page, self.witness
         witness.set_viewport_size(page.viewport_size)
-        witness.goto(page.url, timeout=_PATIENCE)
-        settle(witness)
+        link = None
+        while link != page.url:  # A frame from a background job can pass for a move's answer.
+            witness.goto(link := page.url, timeout=_PATIENCE)
+            settle(witness)
+            settle(page)
         pairs = zip_longest(
             inspect(page, "appearance"), inspect(witness, "appearance"), fillvalue=""
         )

@@ -40,7 +40,7 @@ function planLabels(plot) {
       const cost = hidden + 0.7 * isAmbiguous + distance / 8 + Math.abs(left - wanted) / 100 + order / 50
       if (!best || cost < best.cost) best = {box, cost}
     })
-    if (!best) return [label, {visibility: "hidden"}]
+    if (!best) return [label, {visibility: "hidden", translate: "", "--angle": "", "--x": "", "--y": "", "--length": ""}]
     const {left, right, top, bottom} = best.box
     taken.push(best.box)
     const [u, v] = [Math.max(left, Math.min(right, x)), Math.max(top, Math.min(bottom, y))]
