@@ -22,6 +22,18 @@ def _every_family(size: str, runs: dict[str, int]) -> Setting:
     )
 
 
+def _operations(calls: int, developed: str, held_out: str, runs: dict[str, int]) -> Setting:
+    developed_names, held_out_names = (
+        tuple(f"{stem}/{calls}" for stem in stems.split()) for stems in (developed, held_out)
+    )
+    return Setting(developed_names, held_out_names, runs)
+
+
+_SIX = (
+    "shelves-8 echelons-5 reorder-6 backlog-10 shifts-7 fares-4",
+    "",
+)
+
 SETTINGS = {
     "5/100": _every_family(
         "5/100", {"auto": 5, "lqcma": 10, "cmawm": 10, "tpe": 5, "bads": 5, "gp": 1}
@@ -37,6 +49,17 @@ SETTINGS = {
         ("whirl-10/300", "stations-20/200", "facets-20/1000", "spares-50/1500", "blocks-100/5000"),
         {"auto": 3, "cmawm": 5, "lqcma": 3},
     ),
+    "operations/100": _operations(
+        100, "shelves-4 echelons-4 backlog-6", "", {"auto": 10, "cmawm": 40, "lqcma": 10}
+    ),
+    "operations/200": _operations(
+        200, *_SIX, {"auto": 10, "cmawm": 40, "lqcma": 5, "tpe": 3, "bads": 3}
+    ),
+    "operations/1500": _operations(1500, *_SIX, {"auto": 4, "cmawm": 20, "lqcma": 2, "tpe": 2}),
+    "operations/3000": _operations(
+        3000, "echelons-8 reorder-10 fares-7", "", {"auto": 3, "cmawm": 10, "lqcma": 1}
+    ),
+    "12/400": _every_family("12/400", {"auto": 2, "cmawm": 10, "lqcma": 2}),
     "rota": Setting(("rota-24/3000",), (), {"auto": 20, "cmawm": 5}),
     "crags": Setting(("crags-3/2000", "crags-5/2000"), (), {"auto": 10, "cmawm": 10}),
 }

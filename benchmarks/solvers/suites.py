@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.solvers import families, held_out, terrain
+from benchmarks.solvers import families, held_out, operations, terrain
 from benchmarks.solvers.families import Instance
 from explorer.problems.catalog import CATALOG
 
@@ -54,6 +54,7 @@ SIZED: dict[str, Callable[[int, np.random.Generator], Instance]] = {
     "capacity": families.capacity,
     "newsvendor": families.newsvendor,
     "rota": families.rota,
+    **operations.FAMILIES,
     **held_out.FAMILIES,
 }
 
