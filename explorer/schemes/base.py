@@ -95,6 +95,10 @@ class Draw:
     the archive and the sample best stay as they are. It lets the loop jump over idle iterations.
     `sizes` tells the allocation rule what sample sizes the scheme would like, and `answer` names
     the point that it believes best, if it has a better guide than the sample means.
+
+    `replications` names, by number from 0, the replications that the scheme wants each point to
+    have. Those that a point lacks raise its entry in `state.requested`, and are the first of its
+    calls, in the order named. Any further calls take the lowest replications that it lacks.
     """
 
     points: Iterable[Any]
@@ -104,6 +108,7 @@ class Draw:
     note: str = ""
     sizes: Mapping[Point, int] = field(default_factory=dict)
     answer: Point | None = None
+    replications: Mapping[Point, Sequence[int]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

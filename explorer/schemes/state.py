@@ -24,7 +24,7 @@ class State:
         memory: The place for whatever a scheme carries between iterations, so that going back
             and saving work. Store JSON values or NumPy arrays, and replace them whole.
         sampled: S_k, once Step 1 is done.
-        requested: The sample sizes that Step 1 would like, if it named any.
+        requested: The sample sizes that Step 1 would like, if it named any sizes or replications.
         delta: The tolerance of the algorithm's stopping rule, if it has one.
     """
 

@@ -16,6 +16,9 @@ class NoBetterNeighbour(Stopping):
     that nothing had seen when it became one. The j-th candidate is tested at α / (j (j + 1)),
     which sums to α. And the test may be looked at after every iteration. A wrong stop needs the
     better neighbour's own test to fail, so α is not divided among the neighbours.
+
+    A test pairs the replications that both points have. A scheme that names replications must
+    therefore give the best and its neighbours new ones in common, or the search does not stop.
     """
 
     delta = param.Number(
@@ -48,11 +51,12 @@ class NoBetterNeighbour(Stopping):
             return None
         number, first = _candidacy(state)
         level, own = self.alpha / (number * (number + 1)), archive.values(best)
+        is_fresh = archive.replications(best) >= first
         for x in sorted(neighbours, key=archive.mean):  # The likeliest to object comes first.
             if _is_out_of_the_running(state, x):
                 continue
-            last = min(len(own), archive.n(x))
-            margins = archive.values(x)[first:last] - own[first:last] + self.delta
+            in_x, in_best = archive.shared(x, best)
+            margins = (archive.values(x)[in_x] - own[in_best] + self.delta)[is_fresh[in_best]]
             if not has_positive_mean(margins[margins == margins], level):
                 return None
         return (
@@ -74,8 +78,10 @@ def _candidacy(state: State) -> tuple[int, int]:
     for number, (x, first) in enumerate(candidates, start=1):
         if tuple(x) == state.best:
             return number, first
-    # Under common random numbers, any point's replication tells of every other's.
-    seen = state.archive if state.crn else (state.best, *state.neighbours)
-    first = max(map(state.archive.n, seen))
+    if state.crn:  # Any point's replication tells of every other's.
+        first = state.archive.next_replication
+    else:
+        seen = map(state.archive.replications, (state.best, *state.neighbours))
+        first = 1 + max(int(replications.max(initial=-1)) for replications in seen)
     state.memory["stop candidates"] = [*candidates, [list(state.best), first]]
     return len(candidates) + 1, first

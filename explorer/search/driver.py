@@ -151,8 +151,9 @@ class Driver:
 
     def _fresh_plan(self) -> Plan:
         ledger, loop = self.ledger, self.ledger.loop
-        if ledger.notes.has_older_jobs and (ready := ledger.ready_counts()):
-            return on_given_points(loop, ledger.algorithm, ready, exactly=True)
+        if ledger.notes.has_older_jobs and (ready := ledger.ready_replications()):
+            counts = {x: len(replications) for x, replications in ready.items()}
+            return on_given_points(loop, ledger.algorithm, counts, exactly=True, named=ready)
         first = map(loop.region.point, ledger.notes.first)
         if untried := {x: 1 for x in first if not loop.archive.n(x)}:
             return on_given_points(loop, ledger.algorithm, untried, exactly=False)
@@ -179,7 +180,8 @@ class Driver:
         if pending.allocation is None:
             return plan
         asked = {loop.region.point(x): count for x, count in pending.allocation}
-        if plan is not None and plan.allocation == asked:
+        named = {loop.region.point(x): tuple(replications) for x, replications in pending.named}
+        if plan is not None and (plan.allocation, plan.named) == (asked, named):
             return plan
         # Another release or processor would ask for other calls, but these may be running.
-        return on_given_points(loop, algorithm, asked, exactly=True) if asked else None
+        return on_given_points(loop, algorithm, asked, exactly=True, named=named) if asked else None

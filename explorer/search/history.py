@@ -58,7 +58,7 @@ class History:
 
     def adopt(self, step: Step) -> None:
         """Take over a step made elsewhere, without running any scheme."""
-        self.archive.record(step.new, step.outcomes)
+        self.archive.record(step.new, step.outcomes, step.named)
         self.history.append(step)
 
     def write_step(
@@ -93,6 +93,7 @@ class History:
             stop=None,
             settings=_shared(plan.settings, last and last.settings),
             memory=FrozenDict(state.memory),
+            named=plan.named,
         )
         self.history.append(step)
 

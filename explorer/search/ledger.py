@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterator
-from itertools import count, takewhile
+from itertools import islice
 from typing import Any, Protocol
 
 from explorer.core.problem import Problem
@@ -62,32 +62,35 @@ class Ledger:
 
     def cost_in_calls(self, plan: Plan) -> int:
         """How many of the plan's observations have yet to be simulated."""
-        n, counts, told = self.loop.archive.n, plan.allocation, self.told
+        told = self.told
+        if not told:
+            return plan.cost
+        asked = plan.replications
         if len(told) < plan.cost:
-            return plan.cost - sum(r < n(x) + counts.get(x, 0) for x, r in told)
-        return sum((x, n(x) + r) not in told for x, count in counts.items() for r in range(count))
+            return plan.cost - sum(r in asked.get(x, ()) for x, r in told)
+        return sum((x, r) not in told for x, replications in asked.items() for r in replications)
 
-    def ready_counts(self) -> dict[Point, int]:
-        """For each point, how many told outcomes follow its last one in the archive."""
-        n, told = self.loop.archive.n, self.told
-        return {
-            x: sum(1 for _ in takewhile(told.__contains__, ((x, r) for r in count(first))))
-            for x, first in told
-            if first == n(x)
-        }
+    def ready_replications(self) -> dict[Point, list[int]]:
+        """For each point, the replications that have been told and are in no step yet."""
+        ready: dict[Point, list[int]] = {}
+        for x, replication in sorted(self.told):
+            ready.setdefault(x, []).append(replication)
+        return ready
 
     def is_all_told(self) -> bool:
         """Whether an iteration is under way and lacks nothing. It is asked after every result."""
         if self.plan is None or len(self.told) < self.plan.cost:
             return False
-        last_first = reversed(self._replications().items())
+        last_first = reversed(self.plan.replications.items())
         return all((x, r) in self.told for x, own in last_first for r in reversed(own))
 
     def begin(self, plan: Plan, room: int | None = None) -> None:
         """Commit to `plan`, which was cut to `room` calls if that is given."""
         if plan is not self.plan:
             asked = [(list(x), count) for x, count in plan.allocation.items()]
-            self.plan, self.pending = plan, Pending(plan.settings, room, asked, plan.is_given)
+            named = [(list(x), list(replications)) for x, replications in plan.named.items()]
+            pending = Pending(plan.settings, room, asked, plan.is_given, named)
+            self.plan, self.pending = plan, pending
             self.record_progress()
 
     def abandon(self) -> None:
@@ -97,7 +100,7 @@ class Ledger:
     def waiting(self) -> list[Request]:
         return [
             self.request(x, r)
-            for x, replications in self._replications().items()
+            for x, replications in (self.plan.replications.items() if self.plan else ())
             for r in replications
             if (x, r) not in self.told
         ]
@@ -115,7 +118,7 @@ class Ledger:
         """Turn the iteration under way, all told, into a step."""
         plan, pending, steps = self.plan, self.pending, len(self.loop.history)
         assert plan is not None
-        replications = self._replications()
+        replications = plan.replications
         outcomes = {x: [self.told[x, r] for r in own] for x, own in replications.items()}
         try:
             step = self.loop.finish(self.algorithm, plan, outcomes)
@@ -147,7 +150,8 @@ class Ledger:
             for x, outcomes in step.outcomes.items():
                 first = counts.get(x, 0)
                 counts[x] = first + len(outcomes)
-                for replication, outcome in enumerate(outcomes, first):
+                replications = self.loop.archive.held(x)[first : counts[x]]
+                for replication, outcome in zip(replications, outcomes, strict=True):
                     yield SEARCH, x, replication, outcome
         for x, replication in sorted(self.told):
             yield SEARCH, x, replication, self.told[x, replication]
@@ -162,8 +166,8 @@ class Ledger:
         other.notes, other.unbuilt = self.notes.for_branch(), copy.copy(self.unbuilt)
         other.notes.planned, other.notes.settings = list(self.notes.planned), self.notes.settings
         other.stored = self.stored
-        kept = other.loop.archive.n
-        other.told = {(x, r): own for p, x, r, own in self.calls() if p == SEARCH and r >= kept(x)}
+        later = islice(self.calls(), other.loop.archive.total, None)  # The steps' calls come first.
+        other.told = {(x, r): outcome for purpose, x, r, outcome in later if purpose == SEARCH}
         return other
 
     def snapshot(self) -> "Ledger":
@@ -174,8 +178,3 @@ class Ledger:
         frozen.told, frozen.aside, frozen.recorder = dict(self.told), dict(self.aside), None
         frozen.notes = copy.deepcopy(self.notes)
         return frozen
-
-    def _replications(self) -> dict[Point, range]:
-        """Which replications of each point the iteration under way takes."""
-        n, counts = self.loop.archive.n, self.plan.allocation if self.plan else {}
-        return {x: range(n(x), n(x) + count) for x, count in counts.items()}

@@ -23,7 +23,7 @@ class Loop(History):
     def iteration(self, algorithm: Algorithm, state: State) -> Plan:
         # Step 1: sample S_k from C_k.
         draw = proposals.draw(algorithm, state)
-        state.sampled, state.requested = frozenset(draw.points), draw.sizes
+        state.sampled, state.requested = frozenset(draw.points), proposals.requested(draw, state)
 
         # Step 2: determine E_k and a_k(x).
         estimation_set = proposals.estimation_set(algorithm.estimation, state)
@@ -35,7 +35,7 @@ class Loop(History):
         # Step 2, continued: update N_k(x) and the sample means.
         cell = plan.state.cell  # Built from S(k-1), so before the new points join.
         new = plan.new_points()
-        self.archive.record(new, outcomes)
+        self.archive.record(new, outcomes, plan.named)
 
         # Step 3: the sample best comes from E_k alone.
         best = self.archive.sample_best(plan.estimation_set, plan.state.best)

@@ -28,12 +28,14 @@ class Pending:
         room: The calls that it was cut to, if it was cut.
         allocation: The calls that it asked for, as (point, count). Format 1 did not keep them.
         is_given: Whether its points were given, and not sampled by the scheme.
+        named: The replications that it named, as (point, replications). New in format 3.
     """
 
     settings: Settings
     room: int | None = None
     allocation: list[tuple[Position, int]] | None = None
     is_given: bool = False
+    named: list[tuple[Position, list[int]]] = field(default_factory=list)
 
 
 @dataclass

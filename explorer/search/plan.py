@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from explorer.core.record.replications import Upcoming
+from explorer.core.record.step import NONE_NAMED, FrozenDict
 from explorer.core.space.point import Point
 from explorer.schemes.base import Draw
 from explorer.schemes.state import State
@@ -27,6 +29,19 @@ class Plan:
     @cached_property
     def cost(self) -> int:
         return sum(self.allocation.values())
+
+    @property
+    def named(self) -> Mapping[Point, tuple[int, ...]]:
+        """Those of the draw's replications that the allocation has calls for."""
+        counts, wanted = self.allocation, self.draw.replications
+        named = {x: tuple(wanted[x][: counts[x]]) for x in sorted(wanted) if x in counts}
+        return FrozenDict(named) if named else NONE_NAMED
+
+    @cached_property
+    def replications(self) -> dict[Point, range | Upcoming]:
+        """The replications of each point's calls, in order."""
+        upcoming, named = self.state.archive.upcoming, self.draw.replications
+        return {x: upcoming(x, count, named.get(x, ())) for x, count in self.allocation.items()}
 
     @cached_property
     def is_idle(self) -> bool:

@@ -1,8 +1,9 @@
 """Which iteration comes next: past the idle ones, or on points that the scheme did not choose."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from explorer.core.record.step import NONE_NAMED
 from explorer.core.space.point import Point
 from explorer.schemes.algorithm import Algorithm
 from explorer.schemes.base import Draw, Sampling
@@ -36,11 +37,19 @@ def repeats_itself(plan: Plan, algorithm: Algorithm) -> bool:
 
 
 def on_given_points(
-    loop: Loop, algorithm: Algorithm, counts: Mapping[Point, int], exactly: bool
+    loop: Loop,
+    algorithm: Algorithm,
+    counts: Mapping[Point, int],
+    exactly: bool,
+    named: Mapping[Point, Sequence[int]] = NONE_NAMED,
 ) -> Plan:
-    """An iteration that samples these points, and gives them `exactly` or at least these counts."""
+    """An iteration that samples these points, and gives them `exactly` or at least these counts.
+
+    `named` has the replications of a point's first calls, as in a `Draw`.
+    """
     given = _Given()
-    given.points = list(counts)
+    note = "These points were given, and not sampled."
+    given.draw = Draw(list(counts), note=note, replications=named)
     plan = loop.iteration(algorithm.copy(sampling=given), loop.state())
     allocation = {} if exactly else dict(plan.allocation)
     allocation |= {x: max(count, allocation.get(x, 0)) for x, count in counts.items()}
@@ -54,10 +63,10 @@ def on_given_points(
 
 
 class _Given(Sampling):
-    points: list[Point]
+    draw: Draw
 
     def sample(self, state: State) -> Draw:
-        return Draw(self.points, note="These points were given, and not sampled.")
+        return self.draw
 
 
 del Sampling.known[_Given.key()]  # No menu, link or saved run should name it.

@@ -29,7 +29,7 @@ def presented(step: Step, region: Region) -> Step:
         parts[name] = real(parts[name])
     for name in ("sampled", "new", "estimation_set", "dropped"):
         parts[name] = type(parts[name])(map(real, parts[name]))
-    for name in ("observations", "outcomes"):
+    for name in ("observations", "outcomes", "named"):
         parts[name] = FrozenDict({real(x): own for x, own in parts[name].items()})
     if ANSWER in step.memory:
         parts["memory"] = FrozenDict({**step.memory, ANSWER: real(step.answer)})

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from explorer.core.space.outputs import Failure, Outcome
-from explorer.search.arguments import read_count
+from explorer.search.arguments import read_replication
 from explorer.search.evaluation.errors import name_call
 from explorer.search.evaluation.returns import UnusableReturn, read_return
 from explorer.search.evaluation.streams import Request
@@ -17,10 +17,10 @@ def read_results(ledger: Ledger, results: Any) -> dict[Request, Outcome]:
     for key, value in _pairs(results):
         request = _request(ledger, key)
         x, replication = request.point, request.replication
-        n = ledger.loop.archive.n(x)
-        if replication < n or (x, replication) in ledger.told or request in accepted:
+        is_asked = ledger.plan and replication in ledger.plan.replications.get(x, ())
+        is_in_a_step = not is_asked and replication in ledger.loop.archive.held(x)
+        if is_in_a_step or (x, replication) in ledger.told or request in accepted:
             raise ValueError(f"repeated result: {name_call(request)} has already been told")
-        is_asked = ledger.plan and replication < n + ledger.plan.allocation.get(x, 0)
         if not (is_asked or (ledger.notes.has_older_jobs and x in ledger.loop.region)):
             raise ValueError(f"unknown request: the search has not asked for {name_call(request)}")
         if isinstance(value, Exception):
@@ -53,7 +53,8 @@ def _request(ledger: Ledger, key: Any) -> Request:
         x, replication = key
     else:
         raise TypeError(f"unknown request {key!r}: give one from ask(), or (x, replication)")
-    request = ledger.request(ledger.loop.region.locate(x), read_count(replication, "a replication"))
+    point = ledger.loop.region.locate(x)
+    request = ledger.request(point, read_replication(replication, "a replication"))
     if isinstance(key, Request) and key != request:
         raise ValueError(f"unknown request: {name_call(key)} was asked by another search")
     return request

@@ -1,6 +1,7 @@
 """Every point sampled so far, with its observations. Smaller is always better here."""
 
 import math
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.core.record.replications import Upcoming
 from explorer.core.record.series import Series
 from explorer.core.space.outputs import Goal, Outcome, Verdict
 from explorer.core.space.point import Point
@@ -79,6 +81,10 @@ class Archive:
         self._losses = Series()
         self._outputs = {own.output: Series() for own in self.requirements}
         self._counts = [1]  # Of the points after each step.
+        # Only for the points with a named replication. All others have 0, 1, 2… in that order.
+        self._replications: dict[Point, array[int]] = {}
+        #: One more than the highest replication of any point, and so the first that none has.
+        self.next_replication = 0
         #: All calls, and those of them that failed.
         self.total = self.failed = 0
         self._add(start)
@@ -122,9 +128,38 @@ class Archive:
         return 2 * self.failures(x) > self.n(x)
 
     def values(self, x: Point, output: str | None = None) -> np.ndarray:
-        """The losses of `x`, or a required output, by replication; NaN for a failed call."""
+        """The losses of `x`, or a required output, in the order recorded; NaN for a failed call."""
         series = self._losses if output is None else self._outputs[output]
         return np.array(series.values[self._index[x]] if x in self._index else ())
+
+    def replications(self, x: Point) -> np.ndarray:
+        """The replication that each of `values(x)` came from."""
+        listed = self._replications.get(x)
+        return np.arange(self.n(x)) if listed is None else np.array(listed)
+
+    def shared(self, x: Point, y: Point) -> tuple[np.ndarray, np.ndarray]:
+        """Indices into `values(x)` and `values(y)` of the replications that both have, in pairs.
+
+        The lowest replication comes first. Failed calls are included.
+        """
+        if x not in self._replications and y not in self._replications:
+            n = min(self.n(x), self.n(y))
+            return np.arange(n), np.arange(n)
+        _, in_x, in_y = np.intersect1d(
+            self.replications(x), self.replications(y), assume_unique=True, return_indices=True
+        )
+        return in_x, in_y
+
+    def held(self, x: Point) -> Sequence[int]:
+        """`replications(x)` without a copy."""
+        return self._replications.get(x) or range(self.n(x))
+
+    def upcoming(self, x: Point, count: int, named: Sequence[int] = ()) -> range | Upcoming:
+        """The replications of the next `count` calls: `named`, then the lowest that `x` lacks."""
+        if named or x in self._replications:
+            return Upcoming(count, named, self.held(x))
+        n = self.n(x)
+        return range(n, n + count)
 
     def mean(self, x: Point) -> float:
         """The mean loss of the successful calls; NaN before any call, infinite if all failed."""
@@ -138,7 +173,7 @@ class Archive:
         return self._losses.variance(self._index[x]) if x in self._index else math.nan
 
     def excess(self, x: Point) -> np.ndarray:
-        """A row for each replication: how far each requirement's output lay beyond its limit."""
+        """A row for each of `values(x)`: how far each requirement's output lay beyond its limit."""
         columns = [own.excess(self.values(x, own.output)) for own in self.requirements]
         return np.array(columns).reshape(len(columns), self.n(x)).T
 
@@ -206,13 +241,22 @@ class Archive:
             verdicts = np.select([is_violated, is_met], shown, Verdict.UNDECIDED.value)
         return Estimates(Visited(self, count), calls, sign * mean, std_error, calls - n, verdicts)
 
-    def record(self, new: Iterable[Point], outcomes: Mapping[Point, Sequence[Outcome]]) -> None:
-        """Take in one step: its first-time points, and its outcomes in the user's sign."""
+    def record(
+        self,
+        new: Iterable[Point],
+        outcomes: Mapping[Point, Sequence[Outcome]],
+        named: Mapping[Point, Sequence[int]] | None = None,
+    ) -> None:
+        """Take in one step: its first-time points, and its outcomes in the user's sign.
+
+        The outcomes' replications are those of `upcoming`, given the ones `named` for each point.
+        """
         for x in new:
             self._add(x)
         value, sign = self._goal.value, self._goal.sign
         for x, own in outcomes.items():
             index, losses = self._index[x], [sign * value(outcome) for outcome in own]
+            self._add_replications(x, len(losses), named.get(x, ()) if named else ())
             self._losses.extend(index, losses)
             for name, series in self._outputs.items():
                 series.extend(index, [value(outcome, name) for outcome in own])
@@ -221,6 +265,18 @@ class Archive:
         for series in (self._losses, *self._outputs.values()):
             series.end_step()
         self._counts.append(len(self))
+
+    def _add_replications(self, x: Point, count: int, named: Sequence[int]) -> None:
+        added = self.upcoming(x, count, named)
+        if isinstance(added, range):
+            end = added.stop
+        else:
+            if x not in self._replications:
+                self._replications[x] = array("q", self.held(x))
+            self._replications[x].extend(added)
+            end = max(added, default=-1) + 1
+        if end > self.next_replication:
+            self.next_replication = end
 
     def _room_around(self, x: Point) -> float:
         """The squared distance from `x` to the nearest other point."""

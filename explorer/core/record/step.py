@@ -31,6 +31,9 @@ class FrozenDict(dict[Any, Any]):
         return FrozenDict, (dict(self),)
 
 
+NONE_NAMED = FrozenDict()
+
+
 def observed(outcomes: Mapping[Point, Sequence[Outcome]], goal: Goal) -> dict[str, Any]:
     """A step's `outcomes` and `observations`, which are one object if all are plain numbers."""
     whole = FrozenDict({x: tuple(own) for x, own in outcomes.items()})
@@ -73,6 +76,8 @@ class Step:
         stop: Why the stopping rule would end the search here, if it would.
         settings: The algorithm's schemes and parameters at this iteration.
         memory: What the schemes carry to the next iteration.
+        named: The replications that the scheme named for a point's first `observations`. Any
+            others were the lowest that the point lacked.
     """
 
     packed_k: PackedCount
@@ -99,6 +104,7 @@ class Step:
     stop: str | None
     settings: Mapping[str, Any] = field(compare=False)
     memory: Mapping[str, Any] = field(compare=False)
+    named: Mapping[Point, tuple[int, ...]] = field(default_factory=lambda: NONE_NAMED, hash=False)
 
     @property
     def k(self) -> int:
