@@ -5,8 +5,9 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from benchmarks.solvers import suites
+from benchmarks.solvers.arguments import positive
 from benchmarks.solvers.peers import PEERS
-from benchmarks.solvers.report import Report, table
+from benchmarks.solvers.report import Report, crashes, table
 from benchmarks.solvers.runs import PRESETS, RESULTS, Job, Run, collect, run_once
 
 PILOT_PROBLEMS = (
@@ -28,6 +29,7 @@ def main(argv: list[str] | None = None) -> None:
         runs = _collect(options, options.solvers, options.problems or suites.PROBLEMS)
         report = Report(runs, options.suite)
         print(report.gap_table(), report.against_peers(), report.basin_table(), sep="\n")
+        print(crashes(runs), end="")
 
 
 def docks(options: argparse.Namespace) -> str:
@@ -37,7 +39,7 @@ def docks(options: argparse.Namespace) -> str:
         [solver, f"{sum(r.gap == 0 for r in runs if r.solver == solver)}/{options.seeds}"]
         for solver in options.solvers
     ]
-    return table(["Solver", "Runs that return (63, 11, 22)"], rows)
+    return table(["Solver", "Runs that return (63, 11, 22)"], rows) + crashes(runs)
 
 
 def pilot(options: argparse.Namespace) -> str:
@@ -60,6 +62,8 @@ def timing(options: argparse.Namespace) -> str:
         rounds = [
             [run_once(Job(s, problem, seed), options.suite) for s in solvers] for seed in seeds
         ]
+        if crashed := crashes([run for runs in rounds for run in runs]):
+            return crashed
         ours, *theirs = (median(run.seconds for run in runs) for runs in zip(*rounds, strict=True))
         ratios.append([ours / seconds for seconds in theirs])
         rows.append([problem, f"{ours:.2f}", *(f"{t:.2f} ({ours / t:.2f})" for t in theirs)])
@@ -80,12 +84,6 @@ def _collect(
     return collect(jobs, options.suite, place, fresh=options.fresh, workers=options.workers)
 
 
-def _positive(text: str) -> int:
-    if not text.isdigit() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
-    return int(text)
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
     add, solvers = parser.add_argument, [*PRESETS, *PEERS]
@@ -93,8 +91,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--solvers", nargs="+", choices=solvers, default=usual, metavar="NAME", help="%(choices)s")
     add("--problems", nargs="+", choices=suites.PROBLEMS, metavar="NAME", help="%(choices)s")
     add("--suite", choices=suites.SUITES, default="report")
-    add("--seeds", type=_positive, help="runs on each problem (report: 20, develop: 5)")
-    add("--workers", type=_positive, default=1, help="processes to run in")
+    add("--seeds", type=positive, help="runs on each problem (report: 20, develop: 5)")
+    add("--workers", type=positive, default=1, help="processes to run in")
     add("--results", type=Path, default=RESULTS, metavar="DIR", help="where runs are kept")
     add("--fresh", action="store_true", help="repeat the selected runs even if they are kept")
     mode = parser.add_mutually_exclusive_group().add_argument

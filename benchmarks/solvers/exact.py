@@ -90,3 +90,16 @@ def descend(
                 break
             x = best
     return x
+
+
+def least_on_chain(own: Sequence[np.ndarray], ties: Sequence[np.ndarray]) -> Point:
+    """The x with the least sum of own[i][x[i]] and ties[i][x[i], x[i + 1]]."""
+    total, choices = own[0], []
+    for cost, tie in zip(own[1:], ties, strict=True):
+        ways = total[:, None] + tie
+        total = ways.min(axis=0) + cost
+        choices.append(ways.argmin(axis=0))
+    x = [int(total.argmin())]
+    for choice in reversed(choices):
+        x.append(int(choice[x[-1]]))
+    return tuple(reversed(x))

@@ -23,10 +23,10 @@ class Instance:
     in_best_basin: Callable[[Sequence[int]], bool] | None = None
 
     def gap(self, x: Sequence[int]) -> float:
-        """How much worse x truly is than the optimum."""
-        truth = self.problem.truth
+        """How much worse x truly is than the optimum. Both are positions on the lattice."""
+        truth, point = self.problem.truth, self.problem.region.point
         assert truth is not None
-        gap = truth(tuple(x)) - truth(self.best)
+        gap = truth(point(tuple(x))) - truth(point(self.best))
         return round(-gap if self.problem.maximize else gap, 10) + 0.0  # Ties are exactly 0.
 
 

@@ -32,9 +32,12 @@ def _study(task: Task, replications: int, sampler: Any) -> Point:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
+    ranges = zip(task.lower.tolist(), task.upper.tolist(), task.is_choice, strict=True)
     space: dict[str, Any] = {
-        f"x{i}": optuna.distributions.IntDistribution(int(low), int(high))
-        for i, (low, high) in enumerate(zip(task.lower, task.upper, strict=True))
+        f"x{i}": optuna.distributions.CategoricalDistribution(range(low, high + 1))
+        if is_choice
+        else optuna.distributions.IntDistribution(low, high)
+        for i, (low, high, is_choice) in enumerate(ranges)
     }
     study = optuna.create_study(sampler=sampler)
     study.enqueue_trial(dict(zip(space, task.start, strict=True)))
@@ -240,7 +243,7 @@ class Peer(NamedTuple):
     piloted: tuple[str, ...]
 
     def solve(self, task: Task, setting: str = "") -> Point:
-        d = len(task.problem.names)
+        d = task.problem.region.dimension
         setting = setting or self.chosen[2 if task.budget <= FEW_CALLS * d else d > FEW_VARIABLES]
         replications, *rest = setting.split("-")
         return task.full(self.solver(task, int(replications), *rest))

@@ -1,6 +1,6 @@
 """Markdown tables from finished runs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, islice, product
 from math import hypot, sqrt
@@ -41,15 +41,17 @@ class Gap(NamedTuple):
 
 
 def smallest_miss(instance: Instance) -> float:
-    """The least positive gap one step from the optimum, in one variable or in two at once."""
-    d = len(instance.best)
-    moves = [{i: step} for i in range(d) for step in (-1, 1)] + [
-        dict(zip(pair, steps, strict=True))
-        for pair in islice(combinations(range(d), 2), MOST_PAIRS)
-        for steps in product((-1, 1), repeat=2)
-    ]
-    near = (tuple(v + move.get(i, 0) for i, v in enumerate(instance.best)) for move in moves)
-    gaps = (instance.gap(x) for x in near if x in instance.problem.region)
+    """The least positive gap a move from the optimum: one or two steps, a switch, or a swap."""
+    best, region = instance.best, instance.problem.region
+    pairs = list(islice(combinations(range(len(best)), 2), MOST_PAIRS))
+    if region.rules:  # Only sequences have one.
+        moves = [{i: best[j] - best[i], j: best[i] - best[j]} for i, j in pairs]
+    else:
+        moves = [{i: step} for i in range(len(best)) for step in (-1, 1)]
+        moves += [{i: a, j: b} for i, j in pairs for a, b in product((-1, 1), repeat=2)]
+    near = [tuple(v + move.get(i, 0) for i, v in enumerate(best)) for move in moves]
+    near += region.neighbours(best) if region.choice_axes else ()
+    gaps = (instance.gap(x) for x in near if x in region)
     return min(gap for gap in gaps if gap > 0)
 
 
@@ -63,6 +65,10 @@ class Report:
             self.runs[run.solver, run.problem].append(run)
         self.gaps = {key: Gap.of([run.gap for run in found]) for key, found in self.runs.items()}
         self.misses = {name: smallest_miss(found) for name, found in self.instances.items()}
+
+    def floored(self, run: Run) -> float:
+        """The run's gap with half the smallest miss, so that it has a logarithm."""
+        return run.gap + self.misses[run.problem] / 2
 
     def best(self, problem: str, solvers: Iterable[str]) -> Gap:
         return min(self.gaps[solver, problem] for solver in solvers)
@@ -116,6 +122,14 @@ class Report:
             ratios = ([self.ratio(solver, name, kin) for name in names] for names in (few, many))
             rows.append([solver, *(f"{geometric_mean(r):.2f}" if r else "" for r in ratios)])
         return table(["Setting", f"Up to {FEW_VARIABLES} variables", "More"], rows)
+
+
+def crashes(runs: Sequence[Run]) -> str:
+    """A table of the runs that raised, or nothing if none did."""
+    counts = Counter((run.solver, run.problem, run.crash) for run in runs if run.crash)
+    rows = [[*key, str(count)] for key, count in counts.items()]
+    header = ["Crashed, and counted as returning the start", "Problem", "Error", "Runs"]
+    return "\n" + table(header, rows) if rows else ""
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -14,15 +14,17 @@ import explorer
 from benchmarks.solvers import suites
 from benchmarks.solvers.families import Point
 from benchmarks.solvers.peers import PEERS
+from benchmarks.solvers.statements import RESTATEMENTS, Statement
 from benchmarks.solvers.task import Task
 from explorer.core.problem import Problem
 
 PRESETS = ("auto", "revised-compass", "compass", "aha")
+LONGEST_CRASH = 120
 RESULTS = Path(__file__).parent / "results"
 
 
 class Job(NamedTuple):
-    solver: str  # a preset, a peer, or "peer@setting"
+    solver: str  # a preset, a peer, "peer@setting" or "preset@restatement"
     problem: str
     seed: int
 
@@ -35,6 +37,7 @@ class Run(NamedTuple):
     gap: float
     calls: int
     seconds: float
+    crash: str = ""  # what a preset raised; its answer is then the start
 
 
 def run_once(job: Job, suite: str) -> Run:
@@ -47,34 +50,31 @@ def run_once(job: Job, suite: str) -> Run:
         calls += 1
         return source.simulate(x, rng)
 
-    problem = _blind_copy(source, simulate)
-    peer, _, setting = job.solver.partition("@")
+    solver, _, setting = job.solver.partition("@")
+    problem, crash = _blind_copy(source, simulate, "" if solver in PEERS else setting), ""
     began = time.process_time()
-    if peer in PEERS:
-        x = PEERS[peer].solve(Task(problem, budget, job.seed), setting)
+    if solver in PEERS:
+        x = PEERS[solver].solve(Task(problem, budget, job.seed), setting)
     else:
-        x = tuple(explorer.solve(problem, budget=budget, seed=job.seed, algorithm=job.solver).x)
+        solve = explorer.solve  # A failed import is no crash of a run.
+        try:
+            answer = solve(problem, budget=budget, seed=job.seed, algorithm=solver).x
+        except Exception as error:
+            answer, crash = problem.start, " ".join(f"{type(error).__name__}: {error}".split())
+        x = tuple(problem.region.locate(answer))[: source.region.dimension]
     seconds = round(time.process_time() - began, 3)
     if calls > budget or x not in source.region:
         raise RuntimeError(f"{job} broke the rules: {calls} calls of {budget}, returning {x}.")
-    return Run(*job, x, instance.gap(x), calls, seconds)
+    return Run(*job, x, instance.gap(x), calls, seconds, crash[:LONGEST_CRASH])
 
 
-def _blind_copy(source: Problem, simulate: Callable[..., float]) -> Problem:
+def _blind_copy(source: Problem, simulate: Callable[..., float], restatement: str = "") -> Problem:
     """The same problem, around a counting simulator and without its truth or name."""
-    region = source.region
-
-    def side(coefficients: Sequence[int]) -> str:
-        return " ".join(f"{a:+}*{n}" for a, n in zip(coefficients, source.names, strict=True) if a)
-
-    return Problem(
-        simulate,
-        dict(zip(source.names, zip(region.lower, region.upper, strict=True), strict=True)),
-        constraints=[f"{side(a)} <= {b}" for a, b in region.inequalities]
-        + [f"{side(a)} == {b}" for a, b in region.equalities],
-        start=tuple(source.start),
-        maximize=source.maximize,
-    )
+    plain = Statement.of(source, simulate)
+    statement = RESTATEMENTS[restatement](plain) if restatement else plain
+    if statement is None:
+        raise ValueError(f"The restatement {restatement} does not apply to this problem.")
+    return statement.problem()
 
 
 def collect(
@@ -84,10 +84,15 @@ def collect(
     stored = {solver: load(folder, solver) for solver in {job.solver for job in jobs}}
     known = {Job(*run[:3]): run for runs in stored.values() for run in runs}
     missing = [job for job in jobs if fresh or job not in known]
-    for run in tqdm(_execute(missing, suite, workers), total=len(missing), disable=None):
+    for run in execute(missing, suite, workers):
         known[Job(*run[:3])] = run
         _save(folder, run.solver, [r for r in known.values() if r.solver == run.solver])
     return [known[job] for job in jobs]
+
+
+def execute(jobs: Sequence[Job], suite: str, workers: int) -> Iterable[Run]:
+    """Make these runs in order, and keep none."""
+    return tqdm(_execute(jobs, suite, workers), total=len(jobs), disable=None)
 
 
 def _execute(jobs: Sequence[Job], suite: str, workers: int) -> Iterator[Run]:
@@ -105,9 +110,13 @@ def load(folder: Path, solver: str) -> list[Run]:
     with path.open(newline="") as file:
         rows = list(csv.reader(file))[1:]
     return [
-        Run(name, problem, int(seed), tuple(map(int, x.split())), float(gap), int(n), float(cpu))
-        for name, problem, seed, x, gap, n, cpu in rows
+        Run(name, problem, int(seed), _point(x), float(gap), int(n), float(cpu), *crash)
+        for name, problem, seed, x, gap, n, cpu, *crash in rows  # Older files lack the last column.
     ]
+
+
+def _point(text: str) -> Point:
+    return tuple(map(int, text.split()))
 
 
 def _save(folder: Path, solver: str, runs: Iterable[Run]) -> None:

@@ -7,8 +7,9 @@ from pathlib import Path
 from statistics import fmean, geometric_mean, stdev
 
 from benchmarks.solvers import suites
-from benchmarks.solvers.report import Report, figure, table
-from benchmarks.solvers.runs import RESULTS, Job, Run, collect, load, run_once
+from benchmarks.solvers.arguments import positive
+from benchmarks.solvers.report import Report, crashes, figure, table
+from benchmarks.solvers.runs import RESULTS, Job, Run, collect, execute, load
 from benchmarks.solvers.settings import SETTINGS
 
 
@@ -27,12 +28,11 @@ def main(argv: list[str] | None = None) -> None:
         return [Job(solver, name, seed) for seed in seeds for name in names]
 
     for solver in options.keep:
-        collect(jobs(solver), suite, folder, fresh=options.fresh)
+        collect(jobs(solver), suite, folder, fresh=options.fresh, workers=options.workers)
     kept = [run for solver in setting.runs for run in load(folder, solver) if run.problem in names]
     if not (options.keep or options.kept):
-        kept = [run_once(job, suite) for job in jobs("auto")] + [
-            run for run in kept if run.solver != "auto"
-        ]
+        theirs = [run for run in kept if run.solver != "auto"]
+        kept = [*execute(jobs("auto"), suite, options.workers), *theirs]
     if any(run.solver == "auto" for run in kept):
         print(standings(kept, suite))
 
@@ -43,7 +43,7 @@ def standings(runs: Sequence[Run], suite: str) -> str:
     peers = [solver for solver in report.solvers if solver != "auto"]
     names = [name for name in report.instances if ("auto", name) in report.runs]
     gaps = {
-        (solver, name): geometric_mean(run.gap + report.misses[name] / 2 for run in found)
+        (solver, name): geometric_mean(map(report.floored, found))
         for (solver, name), found in report.runs.items()
     }
     ratios = {
@@ -67,7 +67,19 @@ def standings(runs: Sequence[Run], suite: str) -> str:
     counts = (sum(run.solver == s for run in runs) for s in ("auto", *peers))
     rows.append(["Runs", *map(str, counts)])
     rows.append(["CPU seconds a run", *map(seconds, ("auto", *peers))])
-    return table(["Problem", "Gap of auto", *(f"Over {peer}'s (its gap)" for peer in peers)], rows)
+    header = ["Problem", "Gap of auto", *(f"Over {peer}'s (its gap)" for peer in peers)]
+    problems = [report.instances[name] for name in names]
+    if not peers or any(p.problem.region.choice_axes or p.problem.region.rules for p in problems):
+        shares = [
+            gaps["auto", name] / (p.gap(p.problem.region.start) + report.misses[name] / 2)
+            for name, p in zip(names, problems, strict=True)
+        ]
+        column = [figure(share, 2) for share in (*shares, geometric_mean(shares))]
+        for row, share in zip([header, *rows], ["Over the start's", *column, "", ""], strict=True):
+            row.append(share)
+    worst = [max(own) for n in names if (own := [r[n] for r in ratios.values() if n in r])]
+    last = f"\nOver the best peer's on each problem: {summary(worst)}\n" if worst else ""
+    return table(header, rows) + crashes(runs) + last
 
 
 def summary(ratios: Sequence[float]) -> str:
@@ -85,7 +97,8 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("setting", choices=SETTINGS, help="variables/calls")
     add("--only", nargs="+", metavar="FAMILY")
-    add("--seeds", type=int, help="runs on each problem")
+    add("--seeds", type=positive, help="runs on each problem")
+    add("--workers", type=positive, default=1, help="processes to run in")
     add("--held-out", action="store_true", help="the families that are kept out of tuning")
     add("--kept", action="store_true", help="run nothing; read auto's kept runs too")
     add("--keep", nargs="+", default=[], metavar="SOLVER", help="make and keep its missing runs")

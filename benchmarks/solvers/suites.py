@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.solvers import families, held_out, operations, terrain
+from benchmarks.solvers import (
+    choices,
+    families,
+    held_out,
+    held_out_choices,
+    held_out_operations,
+    held_out_sequences,
+    operations,
+    sequences,
+    terrain,
+)
 from benchmarks.solvers.families import Instance
 from explorer.problems.catalog import CATALOG
 
@@ -55,7 +65,12 @@ SIZED: dict[str, Callable[[int, np.random.Generator], Instance]] = {
     "newsvendor": families.newsvendor,
     "rota": families.rota,
     **operations.FAMILIES,
+    **choices.FAMILIES,
+    **sequences.FAMILIES,
     **held_out.FAMILIES,
+    **held_out_operations.FAMILIES,
+    **held_out_choices.FAMILIES,
+    **held_out_sequences.FAMILIES,
 }
 
 

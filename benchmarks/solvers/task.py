@@ -44,7 +44,8 @@ class Task:
         self._a = np.array([a @ basis for a, _ in rows]).reshape(len(rows), len(free))
         self._b = np.array([b - a @ offset for a, b in rows])
         self.lower, self.upper = lower[free], upper[free]
-        self.start: Point = tuple(int(problem.start[i]) for i in free)
+        self.start: Point = tuple(int(region.start[i]) for i in free)
+        self.is_choice = [i in region.choice_axes for i in free]
 
     @property
     def search_budget(self) -> int:
@@ -86,7 +87,7 @@ class Task:
         missing = [r for r in replications if (x, r) not in self._seen]
         if self.calls + len(missing) > self.budget:
             raise BudgetSpent
-        point, sign = self.full(x), -1 if self.problem.maximize else 1
+        point, sign = self.problem.region.point(self.full(x)), -1 if self.problem.maximize else 1
         for r in missing:
             stream = np.random.default_rng([self.seed, r])
             self._seen[x, r] = sign * self.problem.simulate(point, stream)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.solvers import families, operations, suites
+from benchmarks.solvers import families, held_out, suites, terrain
 from benchmarks.solvers.settings import SETTINGS
 
 
@@ -47,7 +47,7 @@ def test_the_capacity_is_used_up(name):
     assert total - min(prices) < np.dot(prices, instance.best) <= total
 
 
-@pytest.mark.parametrize("family", sorted(set(suites.SIZED) - {"rota", *operations.FAMILIES}))
+@pytest.mark.parametrize("family", [*terrain.SHAPES, "capacity", "newsvendor", *held_out.FAMILIES])
 def test_a_sized_family_is_unbiased_and_least_at_its_optimum(family):
     instance, rng = suites.instance(f"{family}-2/100", 3), np.random.default_rng(0)
     problem = instance.problem

@@ -130,3 +130,4 @@ def test_standings_divide_geometric_means_on_the_problems_that_a_peer_ran():
     printed = standings.standings(made, "develop")
     assert "| bend-5/100 | 100,000 | 0.25 (400,000) |  |" in printed
     assert "| Geometric mean |  | 0.50 (0.25 to 1.00) | 2.00 |" in printed
+    assert "Over the best peer's on each problem: 0.71 (0.25 to 2.00)" in printed
