@@ -224,16 +224,17 @@ def budgeted(
 ) -> Instance:
     """A separable cost under one budget, whose optimum dynamic programming finds exactly."""
     d, width = len(prices), 60
-    plans: dict[int, tuple[float, Point]] = {0: (0.0, ())}  # the best plan for each sum spent
+    least, sizes = np.append(0, np.full(total, np.inf)), []  # the least cost for each sum spent
     for i, price in enumerate(prices):
-        costs = [cost(i, size) for size in range(width + 1)]
-        earlier, plans = plans, {}
-        for spent, (value, plan) in earlier.items():
-            for size in range(min(width, (total - spent) // price) + 1):
-                after = spent + price * size
-                if after not in plans or value + costs[size] < plans[after][0]:
-                    plans[after] = (value + costs[size], (*plan, size))
-    _, best = plans[total] if exact else min(plans.values())
+        ways = np.full((width + 1, total + 1), np.inf)
+        for size in range(min(width, total // price) + 1):
+            ways[size, price * size :] = least[: total + 1 - price * size] + cost(i, size)
+        least = ways.min(axis=0)
+        sizes.append(ways.argmin(axis=0))
+    spent, best = total if exact else int(least.argmin()), ()
+    for price, chosen in zip(prices[::-1], sizes[::-1], strict=True):
+        best = (int(chosen[spent]), *best)
+        spent -= price * best[0]
     spend = " + ".join(f"{price}*x{i + 1}" for i, price in enumerate(prices))
     rule = f"{spend} {'==' if exact else '<='} {total}"
     return Instance(on_box(simulate, truth, [width] * d, [start] * d, [rule]), best)
