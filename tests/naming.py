@@ -1,4 +1,7 @@
-"""A scheme that names its replications, and a simulator that shows which stream it was given."""
+"""A scheme that names its replications, and a simulator that shows which stream it was given.
+
+The sample of format 3 was made with these, so they must stay as they are.
+"""
 
 import param
 
@@ -64,6 +67,12 @@ def bowl(simulator=simulate, **options):
     return Problem(simulator, {"a": (0, 9), "b": (0, 9)}, start=(1, 8), name="bowl", **options)
 
 
-def expected(seed, x, replication, crn=True):
-    """What the search's call (x, replication) gives, worked out without the search."""
-    return simulate(x, stream(seed, "search", replication, *(() if crn else x)))
+def assert_true_streams(search):
+    """No call of the search is made twice, and each value is that of its replication's stream."""
+    frame = search.frame()
+    calls = frame[frame.purpose == "search"]
+    assert len(calls) and not calls.duplicated(["a", "b", "replication"]).any()
+    for call in calls.dropna(subset="value").itertuples():
+        x = call.a, call.b
+        rng = stream(search.seed, "search", call.replication, *(() if search.crn else x))
+        assert call.value == simulate(x, rng)

@@ -1,4 +1,4 @@
-"""Rebuild a run from either format, without running a scheme or changing the file."""
+"""Rebuild a run from any format, without running a scheme or changing the file."""
 
 import json
 import sqlite3
@@ -41,9 +41,9 @@ class FileContents:
 def read(path: Path, problem: Problem | None) -> FileContents:
     had_log = has_log(path)  # A run may end, and take its log away, while this reads.
     with opened(path) as database:
-        is_current = pragma(database, "user_version") == FORMAT
-        meta = _meta(database, _ENTRIES | _ENTRIES_SINCE_FORMAT_2 if is_current else _ENTRIES)
-        if not is_current:
+        version = pragma(database, "user_version")
+        meta = _meta(database, _ENTRIES if version == 1 else _ENTRIES | _ENTRIES_SINCE_FORMAT_2)
+        if version == 1:
             meta = upgrades.from_format_1(meta, pragma(database, "journal_mode") == "wal")
         if problem is not None:
             identity.require_same_statement(path, meta["problem"], problem)
@@ -64,7 +64,7 @@ def read(path: Path, problem: Problem | None) -> FileContents:
             raise ValueError("rows are missing")
         loop.recall = upgrades.recall(meta["memory"], len(loop.history))
         lacks_log = meta["is_open"] and not (had_log or has_log(path))
-    return FileContents(ledger, points, rows, is_current, lacks_log)
+    return FileContents(ledger, points, rows, version == FORMAT, lacks_log)
 
 
 def _meta(database: sqlite3.Connection, keys: set[str]) -> dict[str, Any]:

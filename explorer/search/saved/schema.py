@@ -1,6 +1,7 @@
-"""The tables of format 2. Every row carries a checksum, since SQLite checks only its structure.
+"""The tables of format 3. Every row carries a checksum, since SQLite checks only its structure.
 
-Format 1 has the same tables, without the columns `position`, `outputs` and `error`.
+Format 2 has the same tables, but names no replications in its steps or its pending iteration.
+Format 1 also lacks the columns `position`, `outputs` and `error`.
 """
 
 import json
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-FORMAT = 2  # Kept in SQLite's user_version.
+FORMAT = 3  # Kept in SQLite's user_version.
 APPLICATION_ID = int.from_bytes(b"CMPS")
 
 TABLES = f"""

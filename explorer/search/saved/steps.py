@@ -1,4 +1,8 @@
-"""A step as a JSON record. It names points by number and holds only what changed."""
+"""A step as a JSON record. It names points by number and holds only what changed.
+
+An optional key is left out where it has its default, and the reader passes over keys that it does
+not know. A step can therefore gain one within the same format.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -9,7 +13,7 @@ from explorer.core.geometry.area import Area
 from explorer.core.geometry.region import Region
 from explorer.core.record.archive import Visited
 from explorer.core.record.counts import pack_count
-from explorer.core.record.step import Cloud, FrozenDict, Step, observed
+from explorer.core.record.step import NONE_NAMED, Cloud, FrozenDict, Step, observed
 from explorer.core.space.outputs import Outcome
 from explorer.core.space.point import Point
 from explorer.search.evaluation.errors import SavedRunError
@@ -61,6 +65,8 @@ def write_step(
     record["joined"] = numbers(sorted(step.estimation_set - earlier))
     record["dropped"] = numbers(sorted(earlier - step.estimation_set))
     record["counts"] = [[number_of(x), len(own)] for x, own in step.observations.items()]
+    if step.named:
+        record["named"] = [[number_of(x), listed] for x, listed in step.named.items()]
     record["area"], record["cell"] = area(step.area), area(step.cell)
     if step.cloud is not None:
         parts = step.cloud.centre, step.cloud.covariance
@@ -105,10 +111,12 @@ def read_step(
         )
         return next((other for other in known if other == found), found)  # Shares its geometry.
 
+    named = {points[number]: tuple(map(int, listed)) for number, listed in record.get("named", ())}
     observations = {}
     for number, count in record["counts"]:
         x = points[number]
-        observations[x] = tuple(told.pop((x, archive.n(x) + r)) for r in range(count))
+        replications = archive.upcoming(x, count, named.get(x, ()))
+        observations[x] = tuple(told.pop((x, r)) for r in replications)
     estimation_set = last.estimation_set if last else _NO_POINTS
     dropped = frozenset(listed(record["dropped"])) or _NO_POINTS
     if dropped or record["joined"]:
@@ -133,5 +141,6 @@ def read_step(
         cell=cell,
         settings=last.settings if last and "settings" not in record else record["settings"],
         memory=FrozenDict(memory),
+        named=FrozenDict(named) if named else NONE_NAMED,
         **{name: convert(record[name]) for name, convert in _PLAIN.items()},
     )

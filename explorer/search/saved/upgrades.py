@@ -15,7 +15,7 @@ from explorer.search.notes import Settings, Unbuilt
 
 
 def from_format_1(meta: dict[str, Any], is_in_log_mode: bool) -> dict[str, Any]:
-    """The entries of format 2. Format 1 knew one number a call, and one version of any memory."""
+    """Today's entries. Format 1 knew one number a call, and one version of any memory."""
     keys = (part["scheme"] for kind, part in meta["algorithm"].items() if kind in KINDS)
     notes = meta["solve"]
     if notes.get("finished"):

@@ -21,7 +21,7 @@ from tests.search.saved.tools import posix_only, python, sql
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (sql("PRAGMA user_version = 3"), "format version 3, which is newer"),
+        (sql("PRAGMA user_version = 4"), "format version 4, which is newer"),
         (sql("PRAGMA application_id = 0"), "not a saved run"),
         (sql("UPDATE observations SET value = value + 1 WHERE id = 30"), "damaged.*checksum"),
         (sql("DELETE FROM observations WHERE id = 199"), "damaged.*missing"),

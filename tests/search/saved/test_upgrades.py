@@ -16,6 +16,7 @@ from explorer.search.saved.schema import sealed
 from explorer.search.saved.writer import Writer
 from explorer.search.search import ledger_of
 from explorer.search.solving.inference import intervals
+from tests import naming
 from tests.search.models import PRESET, problem
 from tests.search.saved.tools import DATA, assert_same_steps, sql, stated_shop
 
@@ -48,22 +49,59 @@ def test_the_sample_of_format_2_still_opens(path):
     assert solve(stated_shop(), 300, on_error="skip", checkpoint=path).observations == 300
 
 
+def test_the_sample_of_format_3_still_opens(path):
+    """Four steps of `naming()` under seed 7, and a fifth of which two calls have been told."""
+    shutil.copy(DATA / "format-3.db", path)
+    search = Search.load(path, naming.bowl())
+    assert (format_of(path), len(search.history), len(search.frame()) - search.total) == (3, 4, 2)
+    assert search.history[0].named[1, 8] == (4, 3, 2)
+    assert {request.replication for request in search.ask()} == {22, 23, 24}
+    naming.assert_true_streams(search)
+    naming.assert_true_streams(solve(naming.bowl(), 200, checkpoint=path).search)
+
+
 def format_of(path):
     with closing(sqlite3.connect(path)) as database:
         return database.execute("PRAGMA user_version").fetchone()[0]
 
 
-def test_format_1_becomes_format_2_with_all_that_it_held(path):
+def test_format_1_becomes_format_3_with_all_that_it_held(path):
     shutil.copy(SAMPLE, path)
     held, result = Search.load(path), solve(problem(), 400, checkpoint=path)
     migrated = Search.load(path)
-    assert (format_of(path), list(path.parent.iterdir())) == (2, [path])
+    assert (format_of(path), list(path.parent.iterdir())) == (3, [path])
     assert_same_steps(migrated.history[: len(held.history)], held.history)
     assert migrated.frame().equals(result.frame())
     assert len(held.frame().merge(migrated.frame())) == 300
     migrated.save(path)
     first, last = ledger_of(Search.load(path)).stored["written_by"]
     assert (first, last["numpy"]) == ({"format": 1}, np.__version__)
+
+
+def test_format_2_becomes_format_3_with_all_that_it_held_and_can_then_name_replications(path):
+    class Later(algorithms.Sampling):
+        def sample(self, state):
+            points, first = [state.best, *state.neighbours[:2]], state.archive.next_replication
+            return algorithms.Draw(points, replications=dict.fromkeys(points, (first + 5,)))
+
+    shutil.copy(DATA / "format-2.db", path)
+    held, search = Search.load(path), Search.load(path, stated_shop(), naming.naming(Later()))
+    result = solve(search, 300, on_error="skip", checkpoint=path)
+    migrated = Search.load(path, search.problem)
+    assert (format_of(path), list(path.parent.iterdir())) == (3, [path])
+    assert not any(step.named for step in held.history) and migrated.history[-1].named
+    assert_same_steps(migrated.history, result.search.history)
+    assert Search.load(path).frame()[: held.total].equals(held.frame()[: held.total])
+
+
+def test_a_step_may_hold_keys_that_this_release_does_not_know(path):
+    shutil.copy(DATA / "format-3.db", path)
+    held = Search.load(path).history
+    with closing(sqlite3.connect(path)) as database, database:
+        (record,) = database.execute("SELECT record FROM steps WHERE id = 1").fetchone()
+        row = sealed(1, '{"later":[1],' + record[1:])
+        database.execute("REPLACE INTO steps VALUES (?, ?, ?)", row)
+    assert_same_steps(Search.load(path).history, held)
 
 
 @pytest.mark.parametrize("has_log", [False, True], ids=["plain", "killed"])
