@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.record.replications import Upcoming
+from explorer.core.record.replications import Upcoming, shared
 from explorer.core.record.series import Series
 from explorer.core.space.outputs import Goal, Outcome, Verdict
 from explorer.core.space.point import Point
@@ -145,10 +145,7 @@ class Archive:
         if x not in self._replications and y not in self._replications:
             n = min(self.n(x), self.n(y))
             return np.arange(n), np.arange(n)
-        _, in_x, in_y = np.intersect1d(
-            self.replications(x), self.replications(y), assume_unique=True, return_indices=True
-        )
-        return in_x, in_y
+        return shared(self.replications(x), self.replications(y))
 
     def held(self, x: Point) -> Sequence[int]:
         """`replications(x)` without a copy."""

@@ -1,11 +1,19 @@
-"""Which replications a point's next calls take."""
+"""Which replications a point's next calls take, and which two points share."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, filterfalse
 
+import numpy as np
+
 #: Every number up to here is exact as a float, in JSON and in SQLite. Negative numbers are never
 #: given out, which leaves them for calls whose random numbers are unknown.
 HIGHEST_REPLICATION = 10**15
+
+
+def shared(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Indices into two points' replications of those that both have, the lowest first."""
+    _, in_first, in_second = np.intersect1d(first, second, assume_unique=True, return_indices=True)
+    return in_first, in_second
 
 
 class Upcoming:

@@ -141,6 +141,12 @@ class Run:
             values = archive.values(x, output)[: archive.n_after(x, cursor)]
         return values if output else self.problem.goal.sign * values
 
+    def replications(self, x: Point, cursor: int) -> np.ndarray:
+        """The replication of each of `values(x, cursor)`."""
+        with self._lock:
+            archive = self._ledger.loop.archive
+            return archive.replications(x)[: archive.n_after(x, cursor)]
+
     def state_before(self, cursor: int) -> State:
         """What the schemes saw in the last of the first `cursor` steps. It replays the archive."""
         with self._lock:

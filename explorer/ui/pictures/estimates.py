@@ -59,7 +59,7 @@ class Row:
 
     Attributes:
         label: Its name, as plain text.
-        values: Its observations of the objective, in the order of their replications.
+        values: Its observations of the objective, in the order made.
         fresh: How many of them, at the end, are new.
         truth: Its true value, if that is to be shown.
         role: The name of its mark. The "best" comes first.
@@ -67,6 +67,7 @@ class Row:
         outputs, true_outputs: The same as `values` and `truth`, for the outputs with limits.
         verdict: Whether its observations show those limits "met" or "violated", or "undecided".
         is_left_out: Whether it is on show though it is not being compared.
+        replications: That of each value, if they are known. Pairing needs them.
     """
 
     label: str
@@ -79,6 +80,7 @@ class Row:
     true_outputs: Mapping[str, float] = field(default_factory=dict)
     verdict: str = ""
     is_left_out: bool = False
+    replications: Sequence[int] | np.ndarray = ()
 
     @cached_property
     def objective(self) -> Sample:
@@ -116,6 +118,7 @@ def rows_of(
             true_outputs=run.truth.outputs(x) if limit and shows_truth else {},
             verdict="" if verdicts is None else str(verdicts[view.keys[x]]),
             is_left_out=x not in compared,
+            replications=run.replications(x, view.simulated),
         )
         for x in sorted(points)
     ]
@@ -296,7 +299,7 @@ def _rest(rows: Sequence[Row], columns: Mapping[Requirement | None, Scale]) -> s
 
 
 def _drawn(count: int, fresh: int) -> tuple[np.ndarray, np.ndarray]:
-    """The replications drawn as old and as new dots.
+    """The indices of the observations drawn as old and as new dots.
 
     Of many, every second or fourth is drawn, and so on: the dots then stay put from step to step.
     """
@@ -308,11 +311,11 @@ def _drawn(count: int, fresh: int) -> tuple[np.ndarray, np.ndarray]:
     return thinned(0, old, _MOST_DOTS), thinned(old, count, _MOST_FRESH_DOTS if old else _MOST_DOTS)
 
 
-def _heights(replications: np.ndarray) -> np.ndarray:
-    """Evenly scattered shares, from 0 to 1, that keep dots apart and stay with a replication."""
+def _heights(indices: np.ndarray) -> np.ndarray:
+    """Evenly scattered shares, from 0 to 1, that keep dots apart and stay with an observation."""
     # Counting the binary digits too keeps the scatter even when only every 2^n-th is drawn.
-    digits = np.log2(np.maximum(replications & -replications, 1))
-    return (0.5 + _GOLDEN * (replications + digits)) % 1
+    digits = np.log2(np.maximum(indices & -indices, 1))
+    return (0.5 + _GOLDEN * (indices + digits)) % 1
 
 
 def _beyond(limit: Requirement | None, scale: Scale) -> str:

@@ -8,6 +8,7 @@ from scipy.special import stdtr
 
 from explorer.charts import svg
 from explorer.charts.scales import Scale
+from explorer.core.record.replications import shared
 from explorer.ui.kit.words import explained, number
 from explorer.ui.pictures.estimates import Row, Sample, strip
 
@@ -19,8 +20,8 @@ _SIGNIFICANCE = 0.001
 
 def paired(first: Row, second: Row) -> tuple[Sample, Sample]:
     """The replications that succeeded at both points."""
-    count = min(len(first.values), len(second.values))
-    values = np.array([first.objective.values[:count], second.objective.values[:count]])
+    in_first, in_second = shared(np.asarray(first.replications), np.asarray(second.replications))
+    values = np.array([first.objective.values[in_first], second.objective.values[in_second]])
     return tuple(map(Sample, values[:, np.isfinite(values).all(axis=0)]))  # type: ignore[return-value]
 
 
@@ -38,6 +39,9 @@ def shares_luck(first: Row, second: Row) -> bool:
 def pairing_html(first: Row, second: Row, crn: bool = True) -> str:
     """Threads join the two observations of a replication; below them lie their differences."""
     a, b = paired(first, second)
+    if not len(a.values):
+        words = "These two points share no replication, so nothing is paired."
+        return f'<figure class="pairing"><p>{words}</p></figure>'
     gaps, alone = Sample(b.values - a.values), math.hypot(a.deviation, b.deviation)
     recent = a.values[-_MOST_THREADS:], b.values[-_MOST_THREADS:]
     scale = Scale.around(recent)

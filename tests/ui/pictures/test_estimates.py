@@ -10,8 +10,9 @@ from explorer.ui.model.run import Run
 from explorer.ui.model.setup import DEFAULT_LAYERS
 from explorer.ui.pictures.estimates import Row, estimates_html, rows_of, scale_for
 from explorer.ui.pictures.frame import rows_html
-from explorer.ui.pictures.pairing import pairing_html, shares_luck
+from explorer.ui.pictures.pairing import paired, pairing_html, shares_luck
 from explorer.ui.pictures.view_state import ViewState
+from tests import naming
 from tests.ui.cases import bowl
 from tests.ui.drawn import parsed, run_of, value_of
 
@@ -29,6 +30,10 @@ def picture(view):
 
 def alone(rows, **options):
     return estimates_html(rows, {None: scale_for(rows)}, [""], **options)
+
+
+def in_order(label, values, **parts):
+    return Row(label, values, replications=range(len(values)), **parts)
 
 
 def dots(element, kind):
@@ -119,13 +124,31 @@ def test_many_points_and_many_observations_stay_small_and_all_count(rng):
 def test_pairing_shows_the_differences_and_what_it_saves(rng):
     shared = rng.normal(0, 3, 12)
     first, second = shared + rng.normal(0, 0.5, 12), 2 + shared + rng.normal(0, 0.5, 12)
-    pairing = parsed(pairing_html(Row("a", first), Row("b", [*second, 2.0])))
+    pairing = parsed(pairing_html(in_order("a", first), in_order("b", [*second, 2.0])))
     read, gaps = pairing.all("axis")[1].reader(), second - first
     assert read(dots(pairing.one("gaps"), "m-observation")) == pytest.approx(gaps, abs=0.05)
     assert interval(pairing, read) == pytest.approx(t_interval(gaps), abs=0.05)
     assert read(pairing.one("zero").place()) == pytest.approx(0, abs=0.05)
     apart = np.hypot(first.std(ddof=1), second.std(ddof=1))
     assert f"by {gaps.std(ddof=1):#.2g}; without pairing, by {apart:#.2g}." in pairing.text
+
+
+def test_only_the_replications_that_two_points_share_are_paired():
+    run = run_of(naming.bowl(), 12, naming.naming())
+    frame, counts = run.search.frame(), set()
+    for cursor in (5, 12):
+        view, calls = ViewState(run, cursor), frame[: run.total(cursor)]
+        points = {key: x for x, key in view.keys.items()}
+        for first, second in product(rows_of(view, also=points.values())[:8], repeat=2):
+            x, y = points[first.key], points[second.key]
+            at_x, at_y = (calls[(calls.a == z[0]) & (calls.b == z[1])] for z in (x, y))
+            count = len({*at_x.replication} & {*at_y.replication})
+            a, b = paired(first, second)
+            gap = naming.truth(y) - naming.truth(x)  # The noise cancels in a true pair.
+            assert b.values - a.values == pytest.approx([gap] * count)
+            assert ("share no replication" in pairing_html(first, second)) == (not count)
+            counts.add(count)
+    assert {0, 3, 6} <= counts
 
 
 def stepped(problem, seed, steps, crn=True):
@@ -147,7 +170,7 @@ def test_luck_is_shared_where_pearsons_test_says_so(rng):
     for n, correlation in product([5, 8, 30], [-0.9, 0, 0.6, 0.95] * 10):
         a, b = rng.multivariate_normal([3, 9], [[1, correlation], [correlation, 1]], n).T
         expected = stats.pearsonr(a, b, alternative="greater").pvalue < 0.001
-        assert shares_luck(Row("a", a), Row("b", b)) == expected
+        assert shares_luck(in_order("a", a), in_order("b", b)) == expected
         verdicts.add(bool(expected))
     assert verdicts == {True, False}
 
@@ -172,7 +195,7 @@ def test_correlated_points_are_paired_with_threads_at_their_values(seed):
     "values", [[], [4.0], [np.nan] * 3, [1, np.nan, 2, 4], [0.0] * 5, [1e15] * 4, [1e-200, 2e-200]]
 )
 def test_awkward_observations_and_names(values):
-    rows = [Row(EVIL, values, fresh=1) for _ in range(20)]
+    rows = [in_order(EVIL, values, fresh=1) for _ in range(20)]
     html = alone(rows, title=EVIL) + (pairing_html(*rows[:2]) if shares_luck(*rows[:2]) else "")
     assert "<img" not in html and "nan" not in html and "inf" not in html
     drawn = parsed(html)
