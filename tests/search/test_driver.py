@@ -79,7 +79,8 @@ def test_jobs_of_an_earlier_release_join_the_search():
     ledger_of(search).notes.has_older_jobs = True
     search.tell([(((4, 4), 0), -5.0), (((4, 4), 1), -7.0), (((9, 9), 3), 1.0)])
     step = search.step()
-    assert (step.best, step.mean, step.spent) == ((4, 4), -6, 2)
+    assert (step.best, step.mean, step.spent) == ((4, 4), -6, 3)
+    assert ledger_of(search).loop.archive.replications((9, 9)).tolist() == [3]
     with pytest.raises(ValueError, match="has not asked"):
         search.tell(((20, 20), 0), 1.0)
 

@@ -33,8 +33,8 @@ def run_with_a_twin(trial: Trial, steps: int) -> Iterator[Breach]:
         search.step()
         step = trial.history[-1]
         spent = {x: len(values) for x, values in step.observations.items()}
-        planned = plan.state.sampled, plan.estimation_set, plan.allocation
-        if (step.sampled, step.estimation_set, spent) != planned:
+        planned = plan.state.sampled, plan.estimation_set, plan.allocation, plan.named
+        if (step.sampled, step.estimation_set, spent, step.named) != planned:
             detail = (
                 f"iteration {step.k} came out differently the second time. Draw only from "
                 "state.rng, and keep what must last in state.memory, not on the scheme"

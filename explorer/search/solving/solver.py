@@ -75,7 +75,9 @@ class Solver:
         notes.budget, notes.timed, self._planned = self._wanted, timed, 0
         if clock:
             start = ledger.problem.region.start
-            if not ledger.spent:  # The search's first call, made early to be timed.
+            # The plan depends on the time of a call, so this one comes before it. It counts for
+            # the search as soon as the start gets replication 0, which is nearly always at once.
+            if not ledger.spent:
                 self._calls.collect([ledger.request(start, 0)], ledger.keep)
         self._follow_the_clock()
         self._plan()

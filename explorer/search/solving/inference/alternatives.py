@@ -44,7 +44,7 @@ def alternatives(ledger: Ledger, x: Point) -> "pd.DataFrame":
             gap = goal.sign * (mean_of(values) - mean_of(fresh))
             margin = 2 * noise * math.sqrt(1 / len(values) + 1 / max(1, len(fresh)))
         verdict = _verdict(evidence, own, x)
-        is_failing = 2 * len(own) < max(own) + 1
+        is_failing = 2 * len(own) < len(evidence.tried[y])
         if gap - margin <= 0 and verdict != Verdict.VIOLATED and not is_failing:
             means = [mean_of(evidence.values(own, name)) for name in goal.outputs or [None]]
             rows.append(

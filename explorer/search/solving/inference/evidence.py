@@ -35,7 +35,11 @@ class RunEvidence:
     def __init__(self, ledger: Ledger) -> None:
         self.goal, self._notes = ledger.problem.goal, ledger.notes
         self._held: dict[tuple[str, Point], Replications] = defaultdict(dict)
+        #: The replications of the search's calls at each point, failed ones included.
+        self.tried: dict[Point, list[int]] = defaultdict(list)
         for purpose, x, replication, outcome in ledger.calls():
+            if purpose == SEARCH:
+                self.tried[x].append(replication)
             if not isinstance(outcome, Failure):
                 self._held[purpose, x][replication] = outcome
 

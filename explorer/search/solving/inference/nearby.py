@@ -3,6 +3,10 @@
 One Gaussian process for each output, with a linear trend and a Matérn 5/2 kernel whose length and
 size are chosen by marginal likelihood. It estimates differences from the plan, and the plan's own
 fresh mean anchors them.
+
+What a replication adds to all points alike can be taken out only among the points that share it.
+Points that began on different replications therefore get a random level for each such group, so
+that a lucky replication does not pass for an effect of the variables.
 """
 
 from collections.abc import Sequence
@@ -19,6 +23,7 @@ _MOST_POINTS = 120
 _LEAST_POINTS = 4
 _MOST_NEIGHBOURS = 300
 _LENGTHS, _SIZES, _NUGGETS = (0.7, 2.0, 6.0), (0.01, 0.3, 10.0), (1e-6, 1e-3, 0.03, 0.3)
+_LEVELS = (0.01, 0.1, 1.0)  # The variance of a group's level, as a share of that of all means.
 
 
 class Nearby:
@@ -66,15 +71,20 @@ class Nearby:
             return np.full(len(points), anchor), np.zeros(len(points))
         targets, noise = (means - means.mean()) / scale, noise / scale**2
         apart, trend = self._geometry(known, known)
+        groups = np.array([min(self._evidence.tried[y]) for y in known])
+        together = groups[:, None] == groups
+        levels = (0.0,) if together.all() else _LEVELS  # A single level is the trend's constant.
 
-        def fit(length: float, size: float, nugget: float) -> tuple[float, np.ndarray]:
+        def fit(
+            length: float, size: float, nugget: float, level: float
+        ) -> tuple[float, np.ndarray]:
             covariance = trend + size * _matern(apart / length) + np.diag(noise + nugget)
-            root = np.linalg.cholesky(covariance)
+            root = np.linalg.cholesky(covariance + level * together)
             whitened = np.linalg.solve(root, targets)
             return whitened @ whitened / 2 + np.log(np.diag(root)).sum(), root
 
-        length, size, nugget = min(product(_LENGTHS, _SIZES, _NUGGETS), key=lambda p: fit(*p)[0])
-        root = fit(length, size, nugget)[1]
+        chosen = min(product(_LENGTHS, _SIZES, _NUGGETS, levels), key=lambda p: fit(*p)[0])
+        (length, size, *_), root = chosen, fit(*chosen)[1]
 
         def kernel(left: Sequence[Point], right: Sequence[Point]) -> np.ndarray:
             apart, trend = self._geometry(left, right)
