@@ -19,6 +19,7 @@ from explorer import algorithms, solve
 
 FIRST_INSTANCE = 100
 DESCENTS = ("stiff-5/100", "bend-5/100", "lopsided-5/100")
+OPERATIONS = ("shelves-8/200", "backlog-10/200", "shifts-7/200")
 
 #: Each part, the constants that switch it off, and the problems that it is for.
 WITHOUT: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
@@ -27,12 +28,16 @@ WITHOUT: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "the power of the warp": ({"warps": False}, ("oblique-5/100", "terraces-5/100")),
     "the reduced lattice": ({"reduces_lattice": False}, ("stiff-5/100", "crease-5/100")),
     "the choice of informative points": ({"weighs_points": False}, DESCENTS),
-    "the survey": ({"survey_calls_a_variable": inf}, ("wells-2", "wells-4-shared")),
+    "the survey": ({"survey_calls": inf}, ("wells-2", "wells-4-shared")),
     "restarts": ({"most_restarts": 0}, ("crags-3/2000", "crags-5/2000")),
-    "a cloud kept wide under noise": ({"signal_to_noise": (0, 0)}, ("rotated-2", "scales-5")),
-    "n by noise and misfit": ({"adapts_n": False}, ("newsvendor-3/2000", "newsvendor-2/1000")),
-    "the model of hazards": ({"avoids_hazards": False}, ("penalty-3",)),
-    "averaging": ({"least_stage_room": inf}, ("rota-24/3000", "newsvendor-12-shared")),
+    "a trust region kept wide under noise": (
+        {"signal_to_noise": 0},
+        ("rotated-2", "scales-5"),
+    ),
+    "the failure classifier": ({"avoids_failures": False}, ("penalty-3",)),
+    "new replications": ({"takes_new_blocks": False}, OPERATIONS),
+    "the kernel of sums": ({"sums_variables": False}, OPERATIONS),
+    "corners": ({"offers_corners": False}, OPERATIONS),
     "more replications for ties": ({"tied_share": inf}, ("chance-3-shared",)),
     "more replications when stuck": ({"patience": inf}, ("shortfall-4-shared",)),
 }

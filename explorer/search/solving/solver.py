@@ -86,8 +86,22 @@ class Solver:
         budget, ledger = self._budget, self._ledger
         if not self._planned / _REPLAN_FACTOR <= budget <= self._planned * _REPLAN_FACTOR:
             self._planned = budget
-            self._driver.plan_for(budget - self._kept_back() - len(ledger.aside) + self._credit)
+            self._driver.plan_for(self._calls_to_plan_for)
             ledger.record_progress()
+
+    def _follow_the_limits(self) -> None:
+        """Tell "auto" when the verdicts turn out to need more calls, or fewer, than it was told."""
+        ledger = self._ledger
+        if ledger.algorithm.name != "auto" or "sampling" not in self._notes.planned:
+            return
+        change = abs(self._calls_to_plan_for - ledger.algorithm.sampling.param.values()["budget"])
+        if ledger.problem.requirements and not self._clock and change > max(self._budget / 16, 4):
+            self._driver.plan_for(self._calls_to_plan_for)
+            ledger.record_progress()
+
+    @property
+    def _calls_to_plan_for(self) -> int:
+        return self._budget - self._kept_back() - len(self._ledger.aside) + self._credit
 
     def _follow_the_clock(self) -> None:
         if self._clock:
@@ -142,6 +156,8 @@ class Solver:
             if self._shares.has_repeats and self._left > CONFIRMATIONS + 2 and not ledger.pending:
                 self._repeats.alone()
             self._repeats.heed(is_validating=False)
+            if not (ledger.pending or ledger.plan):
+                self._follow_the_limits()
             if driver.is_stopped and not self._has_untried_plans():
                 self._check_determinism()
                 return Ending.RULE

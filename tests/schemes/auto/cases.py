@@ -3,8 +3,8 @@ import numpy as np
 from benchmarks.ablation import tuned
 from explorer import Problem, solve
 from explorer.problems.correlated import standard_noise
-from explorer.schemes.auto.lattice.frame import Frame, Place
 from explorer.schemes.auto.lattice.grid import Grid
+from explorer.schemes.auto.lattice.trust_region import Ellipsoid, TrustRegion
 from explorer.schemes.auto.tuning import Tuning
 
 
@@ -20,9 +20,9 @@ def box(names, low, high, simulate, *constraints, **more):
     return Problem(simulate, dict.fromkeys(names, (low, high)), constraints, **more)
 
 
-def round_frame(region, radius):
+def ball(region, radius):
     grid = Grid(region)
-    return Frame(grid, Place.round(grid, np.zeros(region.dimension), radius), Tuning())
+    return TrustRegion(grid, Ellipsoid.round(grid, np.zeros(region.dimension), radius), Tuning())
 
 
 def answers(problem, budget, seeds, **without):

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import ndtr
 
 from explorer import Choice, Problem, Search, Steps, solve
-from explorer.schemes.auto.answer import vouched
+from explorer.schemes.auto.course.answer import checked
 from explorer.schemes.auto.course.situation import Situation
 from explorer.schemes.auto.tuning import Tuning
 from explorer.search.evaluation.streams import Request
@@ -183,7 +183,7 @@ def test_a_well_tried_favourite_among_the_worst_is_not_reported():
     others = {(a,): [float(a)] for a in range(20)}
     loop.archive.record(others.keys() - {(15,)} | {(30,)}, others | {(30,): [29.0, 31.0] * 20})
     state = loop.state()
-    assert vouched(Situation(state, 100, Tuning()), (30,)) == state.best
+    assert checked(Situation(state, 100, Tuning()), (30,)) == state.best
 
 
 def test_first_replications_that_fail_everywhere_do_not_end_the_run():

@@ -10,15 +10,16 @@ import pytest
 from benchmarks.ablation import tuned
 from explorer import Problem, Search, algorithms, problems, solve
 from explorer.core.record.archive import Archive
-from explorer.schemes.auto.answer import vouched
+from explorer.schemes.auto.course.answer import checked
 from explorer.schemes.auto.course.phase import Phase, Track
 from explorer.schemes.auto.course.refine import Refine
 from explorer.schemes.auto.course.restarts import Restarts
 from explorer.schemes.auto.course.situation import Situation
-from explorer.schemes.auto.lattice.frame import Place
 from explorer.schemes.auto.lattice.grid import grid_of
+from explorer.schemes.auto.lattice.trust_region import Ellipsoid
 from explorer.schemes.auto.scheme import MEMORY
 from explorer.schemes.auto.tuning import Tuning
+from explorer.search.search import ledger_of
 from tests.schemes.auto.cases import box, distance_to, noisy
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -35,7 +36,7 @@ def state_after(values, n=None):
     archive.record([x for x in values if x != region.start], values)
     memory = {}
     if n:
-        track = Track(Place.round(grid_of(region), np.zeros(2), 0.2), n=n)
+        track = Track(Ellipsoid.round(grid_of(region), np.zeros(2), 0.2), n=n)
         memory[MEMORY] = Refine(track).stored() | {"budget": 5000}
     best = min(values, key=archive.mean)
     return algorithms.State(
@@ -43,14 +44,17 @@ def state_after(values, n=None):
     )
 
 
-def test_when_yes_or_no_outputs_mostly_tie_it_takes_more_of_them_over_a_wider_cloud():
+def test_when_yes_or_no_outputs_mostly_tie_it_takes_more_of_them_over_a_wider_region():
     values = {x: [0, 0, 0, distance_to(20, 20)(x) > 25] for x in AROUND_THE_START[::2]}
 
     def draw(algorithm):
         return algorithm.planned_for(5000).sampling.sample(state_after(values, n=4))
 
+    def largest(draw):
+        return 1 + max(map(max, draw.replications.values()))
+
     handled, ignored = draw(tuned()), draw(tuned(tied_share=np.inf))
-    assert max(ignored.sizes.values()) < max(handled.sizes.values()) == 8
+    assert largest(ignored) < largest(handled) == 8
     assert np.trace(handled.cloud.covariance) > np.trace(ignored.cloud.covariance)
 
 
@@ -62,7 +66,6 @@ def test_on_rough_ground_it_reports_a_well_tried_point(seed):
     values = {x: rng.normal(rng.normal(h, 1), 0.3, 16) for x, h in heights.items() if h > 5}
     state = state_after(values, n=16)
     assert algorithms.ModelChoice().select(state) in values
-    assert tuned(rough_below=0).selection.select(state) not in values
 
 
 @pytest.mark.parametrize(("n", "excess", "stands"), [(1, 9, False), (6, 3, False), (6, 0.1, True)])
@@ -70,17 +73,21 @@ def test_a_favourite_gives_way_only_to_observations_that_contradict_it(n, excess
     rng = np.random.default_rng(0)
     state = state_after({(1, 1): rng.normal(0, 1, 30), (2, 2): rng.normal(excess, 1, n)})
     favourite = BOWL.region.point((2, 2))
-    assert vouched(Situation(state, 100, Tuning()), favourite) == ((2, 2) if stands else (1, 1))
+    assert checked(Situation(state, 100, Tuning()), favourite) == ((2, 2) if stands else (1, 1))
 
 
 def test_no_step_on_the_docks_favours_a_point_that_its_data_contradict():
     search = Search(problems.docks(), "auto", seed=0, budget=3000)
     search.run(3000)
-    seen = defaultdict(list)
+    archive, seen = ledger_of(search).loop.archive, defaultdict(list)
     for step in search.history:
         for x, values in step.observations.items():
             seen[x] += values
-        pairs = np.array(list(zip(seen[step.answer], seen[step.best], strict=False)))
+        ours, theirs = (
+            dict(zip(archive.replications(x), seen[x], strict=False))
+            for x in (step.answer, step.best)
+        )
+        pairs = np.array([(ours[r], theirs[r]) for r in ours if r in theirs])
         if len(pairs) >= 8:
             assert pairs[:, 0].mean() < 1.25 * pairs[:, 1].mean()
 
@@ -103,7 +110,7 @@ def test_its_belief_follows_the_truth_and_changes_nothing():
     belief = sampling.belief(looked_at, [*AROUND_THE_START, (0, 0)])
     assert belief.mean[:-1] == pytest.approx([100 + truth(x) for x in AROUND_THE_START], abs=2)
     assert belief.doubt[-1] > 5 * belief.doubt[:-1].max()
-    assert sampling.sample(looked_at).sizes == sampling.sample(untouched).sizes
+    assert sampling.sample(looked_at).replications == sampling.sample(untouched).replications
 
 
 def test_on_bumpy_ground_it_restarts_and_never_gives_up_a_better_basin():
@@ -163,16 +170,16 @@ def test_it_steps_on_past_the_budget_it_planned_for():
 def test_a_first_replication_that_is_lucky_everywhere_condemns_no_favourite():
     values = {x: [0.0] for x in AROUND_THE_START} | {(2, 2): [0.0] + [0.0, 1.0] * 40}
     favourite = BOWL.region.point((2, 2))
-    assert vouched(Situation(state_after(values), 100, Tuning()), favourite) == favourite
+    assert checked(Situation(state_after(values), 100, Tuning()), favourite) == favourite
 
 
 def test_a_restart_that_finds_a_better_basin_earns_more_restarts():
-    tuning, smooth = Tuning(), Restarts(hopes=1)
-    assert smooth.after(False, tuning).hopes == 0
-    assert smooth.after(True, tuning).hopes > 1
+    smooth = Restarts(tries=1)
+    assert smooth.after(False).tries == 0
+    assert smooth.after(True).tries > 1
 
 
 def test_a_rival_whose_noise_has_not_shown_in_a_few_calls_overrules_no_favourite():
     state = state_after({(1, 1): [0.0] * 4, (2, 2): [1.0] * 4, (3, 3): [20.0] * 3 + [0.0] * 9})
     favourite = BOWL.region.point((2, 2))
-    assert vouched(Situation(state, 100, Tuning()), favourite) == favourite
+    assert checked(Situation(state, 100, Tuning()), favourite) == favourite

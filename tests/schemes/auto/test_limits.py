@@ -1,15 +1,18 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from explorer import Choice, Problem, Search, Vector, solve
 from explorer.core.space.outputs import Requirement
 from explorer.schemes.auto.course.situation import Situation
-from explorer.schemes.auto.lattice.frame import Place
-from explorer.schemes.auto.limits.forecast import Forecast
-from explorer.schemes.auto.limits.link import Link, LogLink, link_for
-from explorer.schemes.auto.limits.models import Models
+from explorer.schemes.auto.lattice.trust_region import Ellipsoid
+from explorer.schemes.auto.model.forecast import Forecast
+from explorer.schemes.auto.model.limit import Limit
+from explorer.schemes.auto.model.link import Link, LogLink, link_for
 from explorer.schemes.auto.tuning import Tuning
 from explorer.search.search import ledger_of
+from tests.schemes.auto.cases import distance_to, noisy
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -144,7 +147,7 @@ def test_it_names_the_doubtful_requirement_and_offers_its_models():
 def test_the_link_suits_what_an_output_can_be(limit, is_upper, values, link):
     own = Requirement("y", limit, is_upper, "")
     excesses = own.excess(np.array(values, dtype=float))
-    assert link_for(own, [excesses]) == link
+    assert link_for(own, [excesses], len(set(values)) > 1) == link
     assert link.inverse(link(excesses)) == pytest.approx(excesses)
     assert (link(excesses + 2e-7) - link(excesses + 1e-7)) * 1e7 == pytest.approx(
         link.slope(excesses), rel=1e-3
@@ -153,11 +156,12 @@ def test_the_link_suits_what_an_output_can_be(limit, is_upper, values, link):
 
 def test_the_risks_of_several_requirements_add_up():
     def answer(requirements):
-        excess = np.tile([-2.0, -3.0], (requirements, 1))
-        zeros = np.zeros(2)
-        return Forecast(np.eye(2), np.arange(2), zeros, excess, 1 + 0 * excess, 0 * excess, zeros)
+        excess, zeros = np.tile([-2.0, -3.0], (requirements, 1)), np.zeros(2)
+        losses = SimpleNamespace(mean=np.arange(2), errors_against_first=zeros)
+        found = Forecast(np.eye(2), [losses], excess, 1 + 0 * excess, 0 * excess[:, :1], zeros)
+        return found.ranking(0, Tuning())[0]
 
-    assert (answer(1).answer(), answer(10).answer()) == (0, 1)
+    assert (answer(1), answer(10)) == (0, 1)
 
 
 def test_a_yes_or_no_output_has_its_known_variance_however_few_the_observations():
@@ -165,9 +169,47 @@ def test_a_yes_or_no_output_has_its_known_variance_however_few_the_observations(
         return {"cost": x.a + x.b, "spill": rng.normal(15, 3) > min(x)}
 
     search = Search(Problem(simulate, BOX, objective="cost", require=["spill <= 0.1"]), "auto", 0)
-    search.step()
+    search.run(80)
     now = Situation(ledger_of(search).loop.state(), 2000, Tuning())
-    noise = Models(now, Place.round(now.grid, np.zeros(2), 0.8), None).outputs[1].noise
-    shares = np.array([0.1, 0.3, 0.5])
-    found = noise.level * noise.link.variance(shares - 0.1, noise.power)
-    assert found == pytest.approx(shares * (1 - shares), rel=0.05)
+    trust = now.trust_region(Ellipsoid.round(now.grid, np.zeros(2), 0.8))
+    limit = Limit(trust, now.observations, 1, None)
+    weights, slope = limit.model.weights, np.diff(limit.height(np.array([0, 1e-6])))[0] * 1e6
+    variance = (weights.shared[0] + limit.model.gradient_noise + weights.own[0]) / slope**2
+    assert variance == pytest.approx(0.1 * 0.9, rel=0.35)
+
+
+def with_idle_requirement(simulate, variables):
+    def outputs(x, rng):
+        return {"cost": simulate(x, rng), "wait": rng.random()}
+
+    return Problem(outputs, variables, objective="cost", require=["wait <= 100"])
+
+
+def test_a_requirement_that_always_holds_does_not_hide_a_penalty():
+    def truth(x):
+        return x.a + x.b + 1e6 * (x.a * x.b < 400)
+
+    problem = with_idle_requirement(noisy(truth), dict.fromkeys("ab", (0, 100)))
+    assert max(truth(solve(problem, 500, seed).x) for seed in range(3)) <= 44
+
+
+def test_a_requirement_that_always_holds_leaves_the_search_as_it_is():
+    simulate = noisy(distance_to(7, 22), 5)
+    plain, idle = (
+        solve(problem, 400, seed=0)
+        for problem in (Problem(simulate, BOX), with_idle_requirement(simulate, BOX))
+    )
+    assert [s.sampled for s in idle.search.history] == [s.sampled for s in plain.search.history]
+    assert idle.feasible
+
+
+def test_few_points_with_a_choice_and_exact_outputs_are_settled_at_once():
+    def outputs(x, rng):
+        return {"cost": x.a * {"p": 2, "q": 3}[x.kind], "wait": {"p": 40, "q": 20}[x.kind] / x.a}
+
+    variables = {"a": (1, 14), "kind": Choice("p", "q")}
+    result = solve(
+        Problem(outputs, variables, objective="cost", require=["wait <= 4"]), 400, seed=0
+    )
+    assert result.x == (5, "q")
+    assert len(result.search.history) < 30

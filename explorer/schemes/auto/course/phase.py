@@ -1,43 +1,58 @@
-"""A phase is its own memory: a frozen record that makes one move and names its successor."""
+"""A phase is a frozen record of where a run stands, which is all that is saved with a step."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
 from typing import Any, ClassVar, get_args, get_type_hints
 
 import numpy as np
 
-from explorer.core.record.step import Cloud
 from explorer.core.space.point import Point
 from explorer.schemes.auto.course.situation import Situation
-from explorer.schemes.auto.lattice.frame import Place
-from explorer.schemes.auto.model.nearby import Learnt
-from explorer.schemes.auto.model.paths import Paths
-from explorer.schemes.auto.model.surrogate import Surrogate
+from explorer.schemes.auto.lattice.trust_region import Ellipsoid, TrustRegion
+from explorer.schemes.auto.model.models import Learnt
+from explorer.schemes.auto.model.process import GaussianProcess
+
+Requests = dict[Point, Sequence[int]]  # The replications wanted of each point.
 
 
 @dataclass(frozen=True)
 class Track:
-    """One local search. `n` is the sample size of its new points, and it sees only the archive's
-    points from number `since` on, and none beside `shunned`, so that a restart is not drawn back
-    into the old basin."""
+    """One descent.
 
-    place: Place
+    Attributes:
+        first, n: Its new points get the `n` replications from `first` on.
+        is_averaging: Whether only new replications can tell it more.
+        since, shunned: It sees only the archive's points from this number on, and none beside
+            that one, so that a restart is not drawn back into the old basin.
+    """
+
+    ellipsoid: Ellipsoid
     learnt: Learnt = field(default_factory=Learnt)
+    first: int = 0
     n: int = 1
+    is_averaging: bool = False
     since: int = 0
     shunned: np.ndarray | None = None
+
+    @property
+    def block(self) -> range:
+        return range(self.first, self.first + self.n)
 
 
 @dataclass(frozen=True)
 class Move:
-    """The sample sizes wanted of some points, the phase that follows, and the reasons."""
+    """The calls of one round, the phase that follows, and the reasons.
 
-    requests: dict[Point, int]
+    `block` is for a neighbour of the sample best, should one be sampled too.
+    """
+
+    requests: Requests
     then: "Phase"
     note: str
-    n: int = 1
+    block: range = range(1)
     answer: Point | None = None
-    cloud: Cloud | None = None
+    trust: TrustRegion | None = None
     is_final: bool = False
 
 
@@ -56,8 +71,13 @@ class Phase:
         """The point to report, given all the observations so far."""
         return now.state.best
 
-    def model(self, now: Situation) -> Surrogate | Paths | None:
-        """The model from which `move` would choose."""
+    def model(self, now: Situation) -> GaussianProcess | None:
+        """The objective's model, from which `move` would choose."""
+        return None
+
+    @property
+    def descent(self) -> Track | None:
+        """The one whose leader is the answer."""
         return None
 
     def stored(self) -> dict[str, Any]:

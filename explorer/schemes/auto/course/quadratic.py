@@ -1,117 +1,164 @@
-"""The model's local quadratic, and the lattice points that it recommends."""
+"""Quadratics that stand in for the models, and their best points on and off the lattice."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.schemes.auto.lattice.frame import Frame
-from explorer.schemes.auto.model.paths import Paths
-from explorer.schemes.auto.model.surrogate import Surrogate
+from explorer.schemes.auto.lattice.trust_region import TrustRegion
+from explorer.schemes.auto.model.models import Models
 
-_MOST_RANK_FOR_CROSS_TERMS = 12  # Above it they are left to the frame, which follows the metric.
+PENALTY = 30.0  # For a unit of excess. In the models' units a limit's price is about 1.
+_MOST_RANK_FOR_CROSS_TERMS = 12  # Above it they are left to the metric.
 _NARROW = 0.3  # In standard deviations: the width of the differences for a slope.
 
 
-@dataclass(frozen=True)
-class Quadratic:
-    """`gradient · z + z' hessian z / 2` in a frame's whitened coordinates z."""
+def merit(values: np.ndarray) -> np.ndarray:
+    """The loss in `values[0]`, with a penalty for each excess in the other rows."""
+    return values[0] + PENALTY * np.maximum(values[1:], 0).sum(axis=0)
 
-    frame: Frame
+
+@dataclass(frozen=True)
+class Quadratics:
+    """`level + gradient · z + z' hessian z / 2` for the loss and each excess over a limit.
+
+    z is in the trust region's whitened coordinates, and the choices stay as they are at `base`.
+
+    Attributes:
+        level, gradient, hessian: (outputs,), (outputs, rank) and (outputs, rank, rank).
+    """
+
+    models: Models
+    base: np.ndarray
+    level: np.ndarray
     gradient: np.ndarray
     hessian: np.ndarray
 
+    @property
+    def trust(self) -> TrustRegion:
+        return self.models.trust
+
     @classmethod
-    def of(cls, model: Surrogate | Paths, frame: Frame) -> "Quadratic":
+    def of(cls, models: Models, base: np.ndarray) -> "Quadratics":
         """By differences a whole standard deviation wide, which smooth over kinks and ripples."""
-        rank = frame.grid.rank
-        identity = np.eye(rank)
+        rank = models.trust.grid.rank
+        identity, each = np.eye(rank), np.arange(rank)
         i, j = np.triu_indices(rank if rank <= _MOST_RANK_FOR_CROSS_TERMS else 0, 1)
         probes = np.vstack([identity, (identity[i] + identity[j]) / np.sqrt(2)])
         whitened = np.vstack([probes, -probes, np.zeros(rank)])
-        heights = model.smooth_mean(frame.centre + whitened @ frame.axes.T)
-        ahead, behind = heights[:-1].reshape(2, -1)
-        bend = ahead + behind - 2 * heights[-1]
-        hessian = np.diag(bend[:rank])
-        hessian[i, j] = hessian[j, i] = bend[rank:] - (bend[i] + bend[j]) / 2
-        return cls(frame, (ahead - behind)[:rank] / 2, hessian)
+        heights = models.smooth_means(base + whitened @ models.trust.axes.T)
+        ahead, behind = np.hsplit(heights[:, :-1], 2)
+        bend, hessian = ahead + behind - 2 * heights[:, -1:], np.zeros((len(heights), rank, rank))
+        hessian[:, each, each] = bend[:, :rank]
+        hessian[:, i, j] = hessian[:, j, i] = bend[:, rank:] - (bend[:, i] + bend[:, j]) / 2
+        return cls(models, base, heights[:, -1], (ahead - behind)[:, :rank] / 2, hessian)
 
-    def touching(self, model: Surrogate, z: np.ndarray) -> "Quadratic":
-        """The same curvature, with the model's own slope at z."""
+    def touching(self, z: np.ndarray) -> "Quadratics":
+        """The same curvatures, with the models' own heights and slopes at z."""
         probes = _NARROW * np.eye(len(z))
-        whitened = z + np.vstack([probes, -probes])
-        heights = model.smooth_mean(self.frame.centre + whitened @ self.frame.axes.T)
-        ahead, behind = heights.reshape(2, -1)
-        return replace(self, gradient=(ahead - behind) / (2 * _NARROW) - self.hessian @ z)
+        whitened = z + np.vstack([probes, -probes, 0 * z])
+        heights = self.models.smooth_means(self.base + whitened @ self.trust.axes.T)
+        ahead, behind = np.hsplit(heights[:, :-1], 2)
+        gradient = (ahead - behind) / (2 * _NARROW) - self.hessian @ z
+        level = heights[:, -1] - (gradient + self.hessian @ z / 2) @ z
+        return replace(self, level=level, gradient=gradient)
 
-    def trust_step(self, radius: float) -> np.ndarray:
-        """The minimiser within the walls and about `radius`."""
-        frame, grid = self.frame, self.frame.grid
-        curvatures, directions = np.linalg.eigh(self.hessian)
-        pull = directions.T @ self.gradient
-        curvatures = np.maximum(curvatures, 0) + 1e-3 * np.abs(curvatures).mean() + 1e-12
-        normals = grid.walls @ frame.axes @ directions
-        lengths = np.linalg.norm(normals, axis=1)
-        room = grid.wall_limits - grid.walls @ frame.centre
+    def at(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The values and the gradients."""
+        bent = self.hessian @ z
+        return self.level + (self.gradient + bent / 2) @ z, self.gradient + bent
+
+    def step(
+        self, radius: float, z: np.ndarray, prices: np.ndarray, margins: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """One step of sequential quadratic programming from z: the minimiser within the walls, the
+        limits less their `margins`, and about `radius`. Also each limit's next price."""
+        trust, grid = self.trust, self.trust.grid
+        values, slopes = self.at(z)
+        bent = np.tensordot(prices, self.hessian[1:], 1)
+        curvatures, directions = np.linalg.eigh(self.hessian[0] + bent)
+        flattest = 1e-3 * (
+            np.abs(curvatures).mean() + len(prices) * np.abs(slopes[0]).mean() / radius
+        )
+        # Where a limit bends the wrong way, its tangent stands for it.
+        lacking = (directions * np.minimum(curvatures, 0)) @ directions.T * bool(prices.any())
+        pull = directions.T @ (self.gradient[0] - (bent - lacking) @ z)
+        curvatures = np.maximum(curvatures, 0) + flattest + 1e-12
+        normals = np.vstack([slopes[1:], grid.walls @ trust.axes]) @ directions
+        room = np.append(
+            slopes[1:] @ z - values[1:] - margins, grid.wall_limits - grid.walls @ self.base
+        )
+        lengths, is_limit = np.linalg.norm(normals, axis=1), np.arange(len(room)) < len(prices)
         near = (room < 1.5 * radius * lengths) & (lengths > 1e-9)
-        normals, room = normals[near] / lengths[near, None], room[near] / lengths[near]
+        # A limit that is out of reach is only approached.
+        normals, room = (
+            normals[near] / lengths[near, None],
+            np.maximum(room[near] / lengths[near], -0.8 * radius),
+        )
         damping, most = 0.0, float(np.linalg.norm(pull)) / radius
         for _ in range(12):
-            step = _constrained_minimum(curvatures + damping, pull, normals, room)
+            step, forces = _constrained_minimum(
+                curvatures + damping, pull, normals, room, is_limit[near]
+            )
             length = float(np.linalg.norm(step))
-            if length <= 1.1 * radius:
+            if length <= 1.1 * radius or damping == most:
                 break
             damping = min(max(damping * max(length / radius, 1.3), most / 30), most)
-        return directions @ step
+        prices = np.zeros(len(near))
+        prices[near] = np.minimum(forces / lengths[near], PENALTY)
+        return directions @ step * min(1, 1.1 * radius / (length or 1)), prices[is_limit]
 
-    def descend(self, starts: np.ndarray, radius: float, runners_up: int) -> np.ndarray:
-        """Lattice minimisers reached from `starts`, then the best steps away from the lowest."""
-        frame, grid = self.frame, self.frame.grid
-        moves = frame.steps
-        steps = moves @ frame.whitener.T
-        bends = 0.5 * ((steps @ self.hessian) * steps).sum(axis=1)
-        lengths2 = (steps**2).sum(axis=1)
+    def descend(
+        self, starts: np.ndarray, margins: np.ndarray, moves: np.ndarray, radius: float, more: int
+    ) -> np.ndarray:
+        """Lattice minimisers of the merit from `starts`, each with its row of `margins`; then the
+        `more` best moves away from the first start's end or any lower one."""
+        trust, grid = self.trust, self.trust.grid
+        steps = moves @ trust.whitener.T
+        bends, lengths2 = ((steps @ self.hessian) * steps).sum(axis=2) / 2, (steps**2).sum(axis=1)
         strides = moves @ grid.walls.T
         longest = strides.max(axis=0)
 
-        def changes(point: np.ndarray) -> np.ndarray:
-            z = frame.whiten(point)
-            room = grid.wall_limits - grid.walls @ point
-            close = room < longest
-            allowed = (strides[:, close] <= room[close]).all(axis=1)
+        def merits(point: np.ndarray, margin: np.ndarray) -> tuple[float, np.ndarray]:
+            z, room = trust.whiten(point), grid.wall_limits - grid.walls @ point
+            allowed = (strides[:, room < longest] <= room[room < longest]).all(axis=1)
             allowed &= lengths2 + 2 * steps @ z <= max(radius**2 - z @ z, 0)
             if grid.region.rules:
                 allowed[allowed] = grid.feasible(point + moves[allowed])
-            return np.where(allowed, steps @ (self.gradient + self.hessian @ z) + bends, np.inf)
+            values, slopes = self.at(z)
+            values[1:] += margin
+            after = merit(values[:, None] + slopes @ steps.T + bends)
+            return float(merit(values)), np.where(allowed, after, np.inf)
 
         ends = []
-        for point in starts:
-            for _ in range(4 + grid.rank):
-                change = changes(point)
-                if change.min() >= 0:
+        for point, margin in zip(starts, margins, strict=True):
+            for _ in range(4 + grid.rank + 8 * bool(len(margin))):
+                here, after = merits(point, margin)
+                if after.min() >= here:
                     break
-                point = point + moves[change.argmin()]
+                point = point + moves[after.argmin()]
             ends.append(point)
-        lowest = ends[int(self.heights(np.array(ends)).argmin())]
-        change = changes(lowest)
-        best = np.argsort(change)[:runners_up]
-        found = np.vstack([ends, lowest + moves[best[np.isfinite(change[best])]]])
+        lowest = min(ends, key=lambda point: merits(point, margins[0])[0])
+        after = merits(lowest, margins[0])[1]
+        best = np.argsort(after)[:more]
+        found = np.vstack([ends, lowest + moves[best[np.isfinite(after[best])]]])
         return found[grid.feasible(found)]
-
-    def heights(self, offsets: np.ndarray) -> np.ndarray:
-        z = self.frame.whiten(offsets)
-        return z @ self.gradient + 0.5 * ((z @ self.hessian) * z).sum(axis=1)
 
 
 def _constrained_minimum(
-    curvatures: np.ndarray, pull: np.ndarray, normals: np.ndarray, room: np.ndarray
-) -> np.ndarray:
-    """Minimise a separable quadratic where `normals · z <= room`."""
-    free = -pull / curvatures
-    forces = np.zeros(len(room))
+    curvatures: np.ndarray,
+    pull: np.ndarray,
+    normals: np.ndarray,
+    room: np.ndarray,
+    is_soft: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Minimise a separable quadratic where `normals · z <= room`; and the multipliers. Soft rows
+    give a little, so that they cannot contradict the others."""
+    free, forces = -pull / curvatures, np.zeros(len(room))
     excess = normals @ free - room
     if (excess <= 0).all():
-        return free
+        return free, forces
     coupling = (normals / curvatures) @ normals.T
+    coupling.flat[:: len(room) + 1] *= 1 + np.where(is_soft, 1e-4, 1e-9)
     active = np.zeros(len(room), dtype=bool)
     for _ in range(2 * len(room) + 2):  # An active-set method on the dual.
         left = (excess - coupling @ forces) * ~active
@@ -119,12 +166,10 @@ def _constrained_minimum(
             break
         active[left.argmax()] = True
         while active.any():
-            block = coupling[np.ix_(active, active)]
             forces[:] = 0
-            forces[active] = np.linalg.solve(
-                block + 1e-9 * np.diag(block.diagonal()), excess[active]
-            )
+            forces[active] = np.linalg.solve(coupling[np.ix_(active, active)], excess[active])
             if forces.min() >= 0:
                 break
             active[forces.argmin()] = False
-    return free - (np.maximum(forces, 0) @ normals) / curvatures
+    forces = np.maximum(forces, 0)
+    return free - (forces @ normals) / curvatures, forces

@@ -1,23 +1,18 @@
-"""Local search, averaging, restarts in other basins, and the paper's own endgame."""
+"""The descent, restarts in other basins, and the paper's own endgame."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from explorer.core.record.step import Cloud
 from explorer.core.space.point import Point, format_point
+from explorer.schemes.auto.course.answer import LEAST_PAIRS, paired_excess
 from explorer.schemes.auto.course.lead import Lead
-from explorer.schemes.auto.course.phase import Move, Phase, Track
-from explorer.schemes.auto.course.restarts import Restarts, is_clear, paired_excess
+from explorer.schemes.auto.course.phase import Move, Phase, Requests, Track
+from explorer.schemes.auto.course.restarts import Restarts
 from explorer.schemes.auto.course.round import propose
 from explorer.schemes.auto.course.situation import Situation
-from explorer.schemes.auto.course.stage import Stage, calls_for_stages
-from explorer.schemes.auto.course.watch import Watch
-from explorer.schemes.auto.lattice.frame import Frame
-from explorer.schemes.auto.model.paths import Paths
-from explorer.schemes.auto.model.surrogate import Surrogate
-
-_LEAST_DESIGN = 3  # With calls for fewer points, averaging only tests its leader.
+from explorer.schemes.auto.course.watch import RECHECKS, Watch
+from explorer.schemes.auto.model.process import GaussianProcess
 
 
 @dataclass(frozen=True)
@@ -28,80 +23,39 @@ class Refine(Phase):
     watch: Watch = field(default_factory=Watch)
     restarts: Restarts = field(default_factory=Restarts)
 
-    def move(self, now: Situation, may_average: bool = True) -> Move:
+    def move(self, now: Situation) -> Move:
         lead = Lead(now, self.track)
         watch = self.watch.before(now, lead)
-        proposal = propose(lead, max(watch.least_n, 1 + now.evidence.extra_replications()))
-        watch = watch.after(now, proposal)
+        proposal = propose(lead, watch.least_n)
+        watch, track = watch.after(now, proposal), proposal.track
         is_done, restarts = watch.is_done(now, proposal), self.restarts.given(lead)
-        is_noise_next = lead.is_stalled and proposal.track.n > self.track.n
-        if (is_done or is_noise_next) and restarts.is_worth_one(now, proposal.track):
-            return Restart.begin(now, proposal.track, restarts)
+        is_noise_next = lead.is_stalled and track.n > self.track.n
+        if (is_done or is_noise_next) and restarts.is_worth_one(now, track):
+            return Restart.begin(now, track, restarts)
         if is_done:
-            return Confirm(proposal.track, watch.lowest).compare(now, now.point(lead.leader))
-        if (
-            may_average
-            and calls_for_stages(lead)
-            and not restarts.is_worth_one(now, proposal.track)
-        ):
-            stage = Stage(now, replace(self.track, place=lead.frame.place), None)
-            if stage.is_safe and stage.suits:
-                return Average.of(now, stage)
+            return Confirm(track, watch.lowest).compare(now, now.point(lead.leader))
 
-        requests = dict.fromkeys(now.grid.points(proposal.offsets), proposal.track.n)
-        extra, watch = watch.repeats(now, lead)
-        then = replace(self, track=proposal.track, watch=watch, restarts=restarts)
-        leader = format_point(now.point(lead.leader))
-        note = f"Refinement: the model favours {leader}. {proposal.reason}."
+        requests, watch = watch.repeats(now, lead)
+        for x, numbers in proposal.requests.items():
+            requests[x] = sorted({*requests.get(x, ()), *numbers})
+        note = (
+            f"Descent: the model favours {format_point(now.point(lead.leader))}. {proposal.reason}."
+        )
         # The round may yet contradict a newcomer, so its step stands by a point already tried.
-        answer = now.point(lead.model.best_tried(lead.answer, now.tuning.well_tried))
-        return Move(extra | requests, then, note, then.track.n, answer, _cloud(now, proposal.frame))
+        answer, block = now.point(lead.best_tried), track.block[: 1 if track.is_averaging else None]
+        return Move(requests, Refine(track, watch, restarts), note, block, answer, proposal.trust)
 
     def leader(self, now: Situation) -> Point:
-        return now.point(Lead(now, self.track).answer) if now.evidence.is_noisy else now.state.best
+        if not now.observations.is_noisy:
+            return now.state.best
+        return now.point(Lead(now, self.track, is_final=True).answer)
 
-    def model(self, now: Situation) -> Surrogate:
+    def model(self, now: Situation) -> GaussianProcess:
         return Lead(now, self.track).model
 
-
-@dataclass(frozen=True)
-class Average(Phase):
-    """Spend the rest on a few designs with ever more replications, then test where they point."""
-
-    track: Track
-    weights: np.ndarray | None = None
-
-    def move(self, now: Situation) -> Move:
-        stage = Stage(now, self.track, self.weights)
-        is_ending = now.budget - now.spent < _LEAST_DESIGN * self.track.n
-        if now.spent < now.budget and stage.is_safe and (stage.suits or is_ending):
-            return self.of(now, stage)
-        place = replace(self.track.place, centre=stage.leader(now.tuning.final_caution))
-        return Refine(replace(self.track, place=place)).move(now, may_average=False)
-
-    @classmethod
-    def of(cls, now: Situation, stage: Stage) -> Move:
-        n, room = stage.track.n, now.budget - now.spent
-        leader, answer = stage.leader(now.tuning.caution), now.point(stage.best_tried)
-        x, then = now.point(leader), cls(stage.track, stage.model.learnt)
-        note = f"Averaging: the model favours {format_point(x)}. "
-        if room < _LEAST_DESIGN * n:
-            has = now.state.archive.n(x)
-            # A round that does not fit is cut, so one call is left for a neighbour.
-            wanted = n if has < n < has + room else has + max(room - 1, 1)
-            return Move({x: wanted}, then, note + "The last calls put it to the test.", 1, answer)
-        track, frame, offsets = stage.next_design(leader)
-        note += (
-            f"Noise tilts whole replications, so a few points get {track.n:,} observations each."
-        )
-        requests = dict.fromkeys(now.grid.points(offsets), track.n)
-        return Move(requests, replace(then, track=track), note, track.n, answer, _cloud(now, frame))
-
-    def leader(self, now: Situation) -> Point:
-        return now.point(Stage(now, self.track, self.weights).leader(now.tuning.final_caution))
-
-    def model(self, now: Situation) -> Paths:
-        return Stage(now, self.track, self.weights).model
+    @property
+    def descent(self) -> Track:
+        return self.track
 
 
 @dataclass(frozen=True)
@@ -116,43 +70,41 @@ class Restart(Phase):
 
     @classmethod
     def begin(cls, now: Situation, champion: Track, restarts: Restarts) -> Move:
-        place, offsets = restarts.start(now, champion)
-        track = Track(place, since=len(now.state.archive), shunned=champion.place.centre)
-        ends_at = now.spent + now.tuning.restart_calls_a_variable * now.freedom
-        then = cls(
-            champion,
-            track,
-            replace(restarts, count=restarts.count + 1),
-            ends_at,
-            now.evidence.is_noisy,
-        )
+        ellipsoid, offsets = restarts.start(now, champion)
+        since, shunned = len(now.state.archive), champion.ellipsoid.centre
+        track = Track(ellipsoid, first=champion.first, since=since, shunned=shunned)
+        ends_at = now.spent + now.tuning.restart_calls * now.grid.freedom
+        restarts = replace(restarts, count=restarts.count + 1)
+        then = cls(champion, track, restarts, ends_at, now.observations.is_noisy)
         answer = then.leader(now)
         note = f"Restart: the basin of {format_point(answer)} is settled, so it tries for another."
-        requests = dict.fromkeys(now.grid.points(offsets), 1)
+        requests: Requests = dict.fromkeys(now.grid.points(offsets), track.block)
         # The champion may owe its place to a rare cost that has not shown yet.
-        requests[answer] = now.tuning.rechecks
-        return Move(requests, then, note, answer=answer)
+        requests[answer] = replace(track, n=RECHECKS).block
+        return Move(requests, then, note, track.block, answer)
 
     def move(self, now: Situation) -> Move:
-        mean = now.state.archive.mean(now.point(self.champion.place.centre))
-        was_lucky = mean > np.median(now.evidence.means[now.evidence.works])
-        if was_lucky or (now.evidence.is_noisy and not self.was_noisy):
-            return Refine(replace(self.champion, since=0, shunned=None)).move(now)
+        rows, mean = (
+            now.observations,
+            now.state.archive.mean(now.point(self.champion.ellipsoid.centre)),
+        )
+        if mean > np.median(rows.means[rows.is_usable]) or (rows.is_noisy and not self.was_noisy):
+            return Refine(replace(self.champion, since=0, shunned=None)).move(now)  # It was luck.
         lead = Lead(replace(now, is_hurried=True), self.track)
-        proposal = propose(lead, 1 + now.evidence.extra_replications())
+        proposal = propose(lead, 1)
         track = proposal.track
-        if now.spent >= self.ends_at or not len(proposal.offsets) or track.n > self.track.n:
+        if now.spent >= self.ends_at or not proposal.requests or track.n > self.track.n:
             return Duel(self.champion, track, self.restarts).move(now)
-        requests = dict.fromkeys(now.grid.points(proposal.offsets), track.n)
         leader = format_point(now.point(lead.leader))
         note = f"Restart: a model of the new points alone favours {leader}."
         then = replace(self, track=track)
-        return Move(requests, then, note, track.n, self.leader(now), _cloud(now, proposal.frame))
+        return Move(proposal.requests, then, note, track.block, self.leader(now), proposal.trust)
 
     def leader(self, now: Situation) -> Point:
-        return now.point(self.champion.place.centre) if now.evidence.is_noisy else now.state.best
+        is_noisy = now.observations.is_noisy
+        return now.point(self.champion.ellipsoid.centre) if is_noisy else now.state.best
 
-    def model(self, now: Situation) -> Surrogate:
+    def model(self, now: Situation) -> GaussianProcess:
         return Lead(replace(now, is_hurried=True), self.track).model
 
 
@@ -165,30 +117,35 @@ class Duel(Phase):
     restarts: Restarts
 
     def move(self, now: Situation) -> Move:
-        archive, tuning = now.state.archive, now.tuning
-        old, new = (now.point(track.place.centre) for track in (self.champion, self.challenger))
-        apart = now.frame(self.champion.place).distances(self.challenger.place.centre[None])[0]
-        back = now.frame(self.challenger.place).distances(self.champion.place.centre[None])[0]
-        is_same = min(apart, back) < tuning.same_basin
-        n = min(archive.n(old), archive.n(new))
-        wanted = max(2 * n, tuning.least_duel) if now.evidence.is_noisy else 1
-        is_open = not is_same and wanted <= max(tuning.duel_share * now.budget, tuning.least_duel)
-        if n < wanted and (not n or (is_open and not is_clear(archive, old, new, tuning))):
+        ellipsoids = self.champion.ellipsoid, self.challenger.ellipsoid
+        old, new = (now.point(own.centre) for own in ellipsoids)
+        centres = np.array([own.centre for own in ellipsoids])
+        is_same = min(now.trust_region(own).distances(centres).max() for own in ellipsoids) < 2
+        excess, error, n = paired_excess(now.state.archive, old, new)
+        wanted = max(2 * n, LEAST_PAIRS) if now.observations.is_noisy else 1
+        is_open = not is_same and wanted <= max(now.budget / 100, LEAST_PAIRS)
+        is_clear = n >= LEAST_PAIRS and abs(excess) > 2.5 * error
+        block = replace(self.champion, n=wanted).block
+        if (not n or (is_open and not is_clear)) and now.held(
+            centres, block[0], wanted
+        ).min() < wanted:
             note = f"Duel: {format_point(new)}, from the restart, against {format_point(old)}."
-            return Move({old: wanted, new: wanted}, self, note, answer=old)
-        has_won = not is_same and paired_excess(archive, old, new)[0] > 0
-        winner = self.challenger if has_won else self.champion
-        restarts = self.restarts.after(has_won, tuning)
+            return Move({old: block, new: block}, self, note, block[:1], old)
+        has_won = not is_same and excess > 0 and now.state.archive.rank(new)[:2] == (False, 0)
+        winner, restarts = (
+            self.challenger if has_won else self.champion,
+            self.restarts.after(has_won),
+        )
         if restarts.is_worth_one(now, winner):
             return Restart.begin(now, winner, restarts)
-        # The restarts' points lie in other basins, which a wide cloud would smooth into this one.
-        place = replace(winner.place, radius=winner.place.radius * tuning.narrowing_after_restarts)
-        return Refine(replace(winner, place=place, since=0, shunned=None)).move(now)
+        # The restarts' points lie in other basins, which a wide region would smooth into this one.
+        ellipsoid = replace(winner.ellipsoid, radius=winner.ellipsoid.radius / 2)
+        return Refine(replace(winner, ellipsoid=ellipsoid, since=0, shunned=None)).move(now)
 
     def leader(self, now: Situation) -> Point:
-        return now.point(self.champion.place.centre)
+        return now.point(self.champion.ellipsoid.centre)
 
-    def model(self, now: Situation) -> Surrogate:
+    def model(self, now: Situation) -> GaussianProcess:
         return Lead(now, self.champion).model
 
 
@@ -203,25 +160,26 @@ class Confirm(Phase):
         return self.compare(now, now.state.best)
 
     def compare(self, now: Situation, centre: Point) -> Move:
-        state, evidence, track = now.state, now.evidence, self.track
-        if not evidence.is_noisy and (self.lowest is None or evidence.means.min() >= self.lowest):
-            requests = dict.fromkeys(state.unvisited_neighbours, 1)
+        state, rows, track = now.state, now.observations, self.track
+        best = now.grid.offsets([state.best])[0]
+        lowest = rows.means[rows.is_feasible].min(initial=np.inf)
+        if not rows.is_noisy and lowest >= (np.inf if self.lowest is None else self.lowest):
+            jumps = now.grid.jumps(best)
+            points = [*state.unvisited_neighbours, *now.grid.points(jumps[now.calls(jumps) == 0])]
             note = "Confirmation: no noise has shown, so each neighbour of the best runs once."
-            return Move(requests, self, note, is_final=not requests)
-        if not evidence.is_noisy or state.delta is None:
-            place = replace(track.place, centre=now.grid.offsets([state.best])[0])
-            return Refine(replace(track, place=place)).move(now)
-        n = track.n + max(int(track.n * now.tuning.confirming_growth), 2)
-        requests = dict.fromkeys([centre, *state.region.neighbours(centre)], n)
+            return Move(dict.fromkeys(points, track.block[:1]), self, note, is_final=not points)
+        if not rows.is_noisy or state.delta is None:
+            return Refine(replace(track, ellipsoid=replace(track.ellipsoid, centre=best))).move(now)
+        # The rule counts only replications that no point had seen.
+        n = max(track.n, state.archive.next_replication - track.first)
+        track = replace(track, n=n + max(n // 8, 2))
+        requests: Requests = dict.fromkeys([centre, *state.region.neighbours(centre)], track.block)
         note = "Confirmation: the best point and its neighbours are compared for the stopping rule."
-        return Move(requests, replace(self, track=replace(track, n=n)), note, n)
+        return Move(requests, replace(self, track=track), note, track.block)
 
-    def model(self, now: Situation) -> Surrogate:
+    def model(self, now: Situation) -> GaussianProcess:
         return Lead(now, self.track).model
 
-
-def _cloud(now: Situation, frame: Frame) -> Cloud:
-    steps = np.array(now.grid.region.steps)
-    return Cloud(
-        np.array(now.point(frame.centre), float), frame.covariance * np.outer(steps, steps)
-    )
+    @property
+    def descent(self) -> Track:
+        return self.track

@@ -4,84 +4,61 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.core.record.archive import Archive
-from explorer.core.space.point import Point
 from explorer.schemes.auto.course.lead import Lead
 from explorer.schemes.auto.course.phase import Track
 from explorer.schemes.auto.course.situation import Situation
-from explorer.schemes.auto.lattice.frame import Place
-from explorer.schemes.auto.model.scatter import Scatter
-from explorer.schemes.auto.tuning import Tuning
+from explorer.schemes.auto.lattice.trust_region import Ellipsoid
+
+TRIES_IF_BUMPY = 3
+_RADII = (0.3, 0.5, 0.15, 0.5)  # By turns; the region's is 1.
+_FAR = 0.5  # From this radius on, a restart begins at least this far away.
 
 
 @dataclass(frozen=True)
 class Restarts:
-    """`hopes` counts how many restarts in a row may yet fail to beat the champion."""
+    """`tries` counts how many restarts in a row may yet fail to beat the champion."""
 
-    hopes: int = 0
+    tries: int = 0
     is_bumpy: bool = False
     count: int = 0
 
     def is_worth_one(self, now: Situation, champion: Track) -> bool:
         """Where the survey saw no bumps, only a basin that is settled very finely can spare one."""
-        tuning = now.tuning
-        ends_at = now.spent + tuning.restart_calls_a_variable * now.freedom
-        has_room = (
-            ends_at <= tuning.restart_share * now.budget and self.count < tuning.most_restarts
+        tuning, d = now.tuning, now.grid.freedom
+        has_room = now.spent + tuning.restart_calls * d <= 0.85 * now.budget
+        is_fine = champion.ellipsoid.radius < 0.1 and now.observations.is_noisy
+        can_spare = is_fine and now.budget >= 300 * d and not now.state.delta
+        is_called_for = self.is_bumpy or self.count or can_spare
+        return bool(
+            self.tries > 0 and has_room and self.count < tuning.most_restarts and is_called_for
         )
-        is_fine = champion.place.radius < tuning.settled_radius and now.evidence.is_noisy
-        is_ample = now.budget >= tuning.ample_calls_a_variable * now.freedom
-        is_called_for = (
-            self.is_bumpy or self.count or (is_fine and is_ample and not now.state.delta)
-        )
-        return bool(self.hopes > 0 and has_room and is_called_for)
 
     def given(self, lead: Lead) -> "Restarts":
         """There are none where a descent on single observations would mislead."""
-        tuning, model = lead.now.tuning, lead.model
-        is_tied = model.evidence.tied_share(lead.track.n) > tuning.tied_share
-        is_displaced = lead.is_tilted and lead.displacement > tuning.misleading_displacement
-        hides_noise = model.evidence.is_noisy and model.knows_noise and model.scatter == Scatter()
-        misleads = is_tied or is_displaced or hides_noise or lead.fit.hazard
-        return replace(self, hopes=0) if misleads else self
-
-    def after(self, has_won: bool, tuning: Tuning) -> "Restarts":
-        """A better basin shows that the ground is bumpy, whatever the survey saw."""
-        return replace(self, hopes=tuning.restart_hopes[1] if has_won else self.hopes - 1)
-
-    def start(self, now: Situation, champion: Track) -> tuple[Place, np.ndarray]:
-        """A place and its first points: by turns around the champion, where a rippled funnel has
-        its better basins, and at a good point far from it."""
-        grid, evidence, tuning, rng = now.grid, now.evidence, now.tuning, now.rng
-        centre, radius = (
-            champion.place.centre,
-            tuning.restart_radii[self.count % len(tuning.restart_radii)],
+        model, track = lead.model, lead.track
+        is_tied = model.observations.tied_share(track.first, track.n) > lead.now.tuning.tied_share
+        state = lead.now.state
+        hides_noise = model.observations.varies[0] and state.archive.variance(state.best) == 0
+        is_displaced = lead.is_averaging and lead.displacement > 0.5
+        misleads = (
+            is_tied or is_displaced or hides_noise or lead.models.classifier or lead.binds.any()
         )
-        if radius >= tuning.far_restart:
-            apart = now.frame(Place.round(grid, centre, 1)).distances(evidence.offsets)
-            far = np.flatnonzero((apart > tuning.far_restart) & evidence.works)
-            good = far[np.argsort(evidence.means[far], kind="stable")[: len(far) // 4 + 1]]
-            centre = evidence.offsets[rng.choice(good)] if len(far) else centre
-        frame = now.frame(Place.round(grid, centre, radius))
-        draws = rng.normal(size=(2 * now.freedom + 1, grid.rank))
-        return frame.place, frame.lattice_points(draws, rng)
+        return replace(self, tries=0) if misleads else self
 
+    def after(self, has_won: bool) -> "Restarts":
+        """A better basin shows that the ground is bumpy, whatever the survey saw."""
+        return replace(self, tries=TRIES_IF_BUMPY if has_won else self.tries - 1)
 
-def paired_excess(archive: Archive, x: Point, y: Point) -> tuple[float, float, int]:
-    """The mean of `x` over that of `y` in their common replications, its error, and their count.
-
-    A point that mostly fails is infinitely worse than one that does not.
-    """
-    n = min(archive.n(x), archive.n(y))
-    differences = archive.values(x)[:n] - archive.values(y)[:n]
-    differences = differences[~np.isnan(differences)]
-    if archive.is_failing(x) != archive.is_failing(y):
-        return np.inf if archive.is_failing(x) else -np.inf, 0.0, n
-    if (n := len(differences)) < 2:
-        return float(differences.sum()), np.inf, n
-    return float(differences.mean()), float(differences.std(ddof=1) / np.sqrt(n)), n
-
-
-def is_clear(archive: Archive, x: Point, y: Point, tuning: Tuning) -> bool:
-    excess, error, n = paired_excess(archive, x, y)
-    return n >= tuning.least_duel and abs(excess) > tuning.clear_errors * error
+    def start(self, now: Situation, champion: Track) -> tuple[Ellipsoid, np.ndarray]:
+        """A trust region and its first points: by turns around the champion, where a rippled funnel
+        has its better basins, and at a good point far from it."""
+        grid, rows, rng = now.grid, now.observations, now.rng
+        centre, radius = champion.ellipsoid.centre, _RADII[self.count % len(_RADII)]
+        if radius >= _FAR:
+            apart = now.trust_region(Ellipsoid.round(grid, centre, 1)).distances(rows.offsets)
+            far = np.flatnonzero((apart > _FAR) & rows.is_feasible)
+            good = far[np.argsort(rows.means[far], kind="stable")[: len(far) // 4 + 1]]
+            centre = rows.offsets[rng.choice(good)] if len(far) else centre
+        trust = now.trust_region(Ellipsoid.round(grid, centre, radius))
+        draws = rng.normal(size=(2 * grid.freedom + 1, grid.rank))
+        return trust.ellipsoid, trust.lattice_points(draws, rng, centre)

@@ -6,11 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from explorer.core.space.point import Point
-from explorer.schemes.auto.lattice.frame import Frame, Place
+from explorer.schemes.auto.course.sharing import Sharing
 from explorer.schemes.auto.lattice.grid import Grid, grid_of
-from explorer.schemes.auto.model.evidence import Evidence
+from explorer.schemes.auto.lattice.trust_region import Ellipsoid, TrustRegion
+from explorer.schemes.auto.model.observations import Observations
 from explorer.schemes.auto.tuning import Tuning
 from explorer.schemes.state import State
+
+LEAST_BATCH = 3
 
 
 @dataclass(frozen=True)
@@ -30,17 +33,12 @@ class Situation:
         return grid_of(self.state.region)
 
     @cached_property
-    def evidence(self) -> Evidence:
-        return Evidence.of(self.state.archive, self.grid, self.state.crn)
+    def observations(self) -> Observations:
+        return Observations.of(self.state.archive, self.grid, self.state.crn)
 
     @property
     def spent(self) -> int:
         return self.state.archive.total
-
-    @property
-    def freedom(self) -> int:
-        """The number of free variables, choices included."""
-        return self.grid.rank + len(self.grid.choices)
 
     @property
     def has_many(self) -> bool:
@@ -49,32 +47,41 @@ class Situation:
     @property
     def batch(self) -> int:
         """Points in one round. A small budget is spent a few at a time, and refitted often."""
-        tuning = self.tuning
+        d = self.grid.freedom
         if self.is_hurried:
-            return max(self.freedom, tuning.least_batch)
-        fewest, most = (self.budget // rounds for rounds in (tuning.most_rounds, tuning.rounds))
-        usual = max(tuning.full_batch(self.freedom), min(fewest, 3 * self.freedom))
-        return max(min(usual, most), tuning.least_batch)
+            return max(d, LEAST_BATCH)
+        usual = max(self.grid.full_batch, min(self.budget // 70, 3 * d))
+        return max(min(usual, self.budget // self.tuning.rounds), LEAST_BATCH)
 
     @property
     def pace(self) -> float:
         """How much of a full round one batch is."""
-        return min(self.batch / self.tuning.full_batch(self.freedom), 1)
+        return min(self.batch / self.grid.full_batch, 1)
 
     @property
     def enough_repeats(self) -> int:
-        """How many replicated points it takes to know the noise."""
-        tuning = self.tuning
-        affordable = max(int(tuning.repeat_share * self.budget), tuning.least_repeats)
-        return min(self.freedom + 3, tuning.most_repeats, affordable)
+        """How many repeated points it takes to know the noise."""
+        return min(self.grid.freedom + 3, 40, max(self.budget // 25, 6))
+
+    @cached_property
+    def sharing(self) -> Sharing:
+        return Sharing.of(self.observations)
+
+    @cached_property
+    def is_limited(self) -> bool:
+        """Whether a requirement may rule out some of the points with the lowest means."""
+        rows = self.observations.take(self.observations.is_usable)
+        lowest = np.argsort(rows.means, kind="stable")[: len(rows) // 4 + 1]
+        noise = np.sqrt(rows.variances[lowest, 1:].max(axis=0, initial=0))
+        return bool((rows.outputs[lowest, 1:] + 2 * noise > 0).any())
 
     def room(self, n: int) -> int:
         """The calls left. Stepped past its budget, it goes on in rounds of a steady size."""
         left = self.budget - self.spent
         return left if left >= n else max(self.budget // 4, 4)
 
-    def frame(self, place: Place) -> Frame:
-        return Frame(self.grid, place, self.tuning)
+    def trust_region(self, ellipsoid: Ellipsoid) -> TrustRegion:
+        return TrustRegion(self.grid, ellipsoid, self.tuning)
 
     def point(self, offset: np.ndarray) -> Point:
         return self.grid.points(offset)[0]
@@ -82,8 +89,17 @@ class Situation:
     def calls(self, offsets: np.ndarray) -> np.ndarray:
         return np.array([self.state.archive.n(x) for x in self.grid.points(offsets)], dtype=int)
 
-    def around(self, centre: np.ndarray) -> Place:
-        """A round place, as wide as the points tried so far lie there."""
-        distances = self.frame(Place.round(self.grid, centre, 1)).distances(self.evidence.offsets)
-        reach = np.sort(distances)[: self.tuning.full_batch(self.freedom)][-1]
-        return Place.round(self.grid, centre, float(np.clip(reach, *self.tuning.first_radii)))
+    def held(self, offsets: np.ndarray, first: int, n: int) -> np.ndarray:
+        """How many of `n` replications from `first` each point has."""
+        archive, held = self.state.archive, np.zeros(len(offsets), dtype=int)
+        for i, x in enumerate(self.grid.points(offsets)):
+            if archive.n(x):
+                numbers = archive.replications(x)
+                held[i] = ((first <= numbers) & (numbers < first + n)).sum()
+        return held
+
+    def around(self, centre: np.ndarray) -> Ellipsoid:
+        """A ball, as wide as the points tried so far lie there."""
+        whole = self.trust_region(Ellipsoid.round(self.grid, centre, 1))
+        reach = np.sort(whole.distances(self.observations.offsets))[: self.grid.full_batch][-1]
+        return Ellipsoid.round(self.grid, centre, float(np.clip(reach, 0.02, 0.7)))

@@ -1,4 +1,4 @@
-"""Look over the whole region, to find the basin worth refining."""
+"""Look over the whole region, to find the basin worth a descent."""
 
 from dataclasses import dataclass, replace
 
@@ -8,13 +8,15 @@ from explorer.core.space.point import Point, format_point
 from explorer.schemes.auto.course.basins import Basins
 from explorer.schemes.auto.course.phase import Move, Phase, Track
 from explorer.schemes.auto.course.refine import Refine
-from explorer.schemes.auto.course.restarts import Restarts
+from explorer.schemes.auto.course.restarts import TRIES_IF_BUMPY, Restarts
 from explorer.schemes.auto.course.situation import Situation
-from explorer.schemes.auto.model.nearby import Learnt
-from explorer.schemes.auto.model.surrogate import Surrogate
+from explorer.schemes.auto.model.models import Learnt
+from explorer.schemes.auto.model.process import GaussianProcess
 
 _DRAWS = 100
+_ROUNDS, _BATCH = 7, 24  # As planned; it may take two rounds more.
 _RIVALS, _SUSPECTS = 6, 8  # The most of each kind in a batch.
+_PRECISION = 0.003  # A variance of means that is enough. The best lies 2 below the median.
 
 
 @dataclass(frozen=True)
@@ -24,18 +26,18 @@ class Survey(Phase):
 
     def move(self, now: Situation) -> Move:
         basins, tuning, grid = Basins(now, self.track), now.tuning, now.grid
-        pool, joint = basins.pool, basins.joint
+        pool, first = basins.pool, now.observations.next_live(self.track.first)
         winners, bold = _thompson_draws(basins, now)
         contenders, votes = np.unique(bold, return_counts=True)
         apart = basins.beyond_a_ridge(pool[contenders])
         rivals = contenders[apart][np.argsort(-votes[apart], kind="stable")]
         lone = basins.beyond_a_ridge(basins.lows)
         suspects = np.vstack([basins.lows[lone], basins.near_lows[np.repeat(lone, 2)]])
-        is_tied = now.evidence.tied_share(self.track.n) > tuning.tied_share
-        in_doubt = bool(votes[apart].sum() > tuning.survey_doubt * _DRAWS or is_tied)
-        is_bumpy = bool(lone.any() or basins.bumpiness > tuning.bumpy_above)
+        is_tied = now.observations.tied_share(first, self.track.n) > tuning.tied_share
+        in_doubt = bool(votes[apart].sum() > 0.02 * _DRAWS or is_tied)
+        is_bumpy = bool(lone.any() or basins.bumpiness > 0.35)
 
-        n = self._sample_size(now, basins, in_doubt)
+        n = self._sample_size(now, basins.model, in_doubt)
         order = np.concatenate([
             [basins.best],
             rivals[:_RIVALS],
@@ -43,52 +45,56 @@ class Survey(Phase):
             winners if in_doubt else winners[:_RIVALS],
             np.arange(len(pool)),
         ])  # fmt: skip
-        chosen = [index for index in dict.fromkeys(order.tolist()) if joint.n[index] < n]
-        affordable = np.cumsum(n - joint.n[chosen]) <= tuning.survey_share * now.budget - now.spent
-        goes_on = in_doubt or (is_bumpy and now.spent < tuning.survey_share_if_bumpy * now.budget)
-        if not goes_on or self.rounds >= tuning.most_survey_rounds or affordable.sum() < 3:
+        costs, share = n - now.held(pool, first, n), tuning.survey_share * now.budget
+        share /= 3 if now.sharing.is_local else 1  # Its bumps may be one replication's.
+        chosen = [index for index in dict.fromkeys(order.tolist()) if costs[index]]
+        affordable = np.cumsum(costs[chosen]) <= share - now.spent
+        goes_on = in_doubt or (is_bumpy and now.spent < 0.6 * share)
+        if not goes_on or self.rounds >= _ROUNDS + 2 or affordable.sum() < 3 or now.is_limited:
             is_bumpy |= in_doubt
-            restarts = Restarts(0 if is_tied else tuning.restart_hopes[is_bumpy], is_bumpy)
-            return Refine(Track(now.around(basins.leader)), restarts=restarts).move(now)
+            restarts = Restarts(0 if is_tied else TRIES_IF_BUMPY if is_bumpy else 1, is_bumpy)
+            return Refine(Track(now.around(basins.leader), first=first), restarts=restarts).move(
+                now
+            )
 
-        points = grid.points(pool[chosen][affordable][: tuning.survey_batch])
-        track = replace(self.track, learnt=Learnt(basins.model.weights), n=n)
-        answer = now.point(basins.model.best_tried(basins.leader, tuning.well_tried))
+        track = replace(self.track, learnt=Learnt(basins.model.weights.flat), first=first, n=n)
+        rows = basins.model.observations
+        tried = np.flatnonzero(rows.n >= tuning.well_tried * rows.n.max())
+        answer = now.point(rows.offsets[tried[basins.model.fitted[tried].argmin()]])
         reason = "another basin may be deeper" if in_doubt else "the ground looks bumpy"
         note = f"Survey: a model of the whole region favours {format_point(answer)}, but {reason}."
-        return Move(dict.fromkeys(points, n), Survey(track, self.rounds + 1), note, n, answer)
+        points = grid.points(pool[chosen][affordable][:_BATCH])
+        then = Survey(track, self.rounds + 1)
+        return Move(dict.fromkeys(points, track.block), then, note, track.block, answer)
 
     def leader(self, now: Situation) -> Point:
-        return (
-            now.point(Basins(now, self.track).leader) if now.evidence.is_noisy else now.state.best
-        )
+        is_noisy = now.observations.is_noisy
+        return now.point(Basins(now, self.track).leader) if is_noisy else now.state.best
 
-    def model(self, now: Situation) -> Surrogate:
+    def model(self, now: Situation) -> GaussianProcess:
         return Basins(now, self.track).model
 
-    def _sample_size(self, now: Situation, basins: Basins, in_doubt: bool) -> int:
+    def _sample_size(self, now: Situation, model: GaussianProcess, in_doubt: bool) -> int:
         """A power of two that spreads the survey's share over its rounds, if noise needs it."""
-        tuning, noise, least = now.tuning, basins.model.scatter, now.evidence.extra_replications()
-        if not now.evidence.is_noisy:
-            return least + 1
-        even = tuning.survey_share * now.budget / (tuning.survey_rounds * tuning.survey_batch)
-        n: float = round(
-            even * np.interp(self.rounds + 1, (0, tuning.survey_rounds), tuning.survey_ramp)
-        )
+        if not now.observations.varies[0]:
+            return 1
+        even = now.tuning.survey_share * now.budget / (_ROUNDS * _BATCH)
+        n: float = round(even * np.interp(self.rounds + 1, (0, _ROUNDS), (0.3, 1.7)))
         n = n if in_doubt else min(n, 2)
-        if basins.knows_noise:
-            n = min(n, (noise.own + noise.path) / tuning.survey_variance)
+        if model.knows_noise:
+            n = min(n, (np.median(model.own_noise) + model.gradient_noise) / _PRECISION)
         else:
             n = max(n, 2) if self.rounds else 2
-        return least + 2 ** int(np.log2(max(n, 1)))
+        return 2 ** int(np.log2(max(n, 1)))
 
 
 def _thompson_draws(basins: Basins, now: Situation) -> tuple[np.ndarray, np.ndarray]:
-    """The best points of draws from the model, widened because it is too sure of itself."""
-    spreads, directions = np.linalg.eigh(basins.joint.covariance)
-    root, mean = directions * np.sqrt(np.maximum(spreads, 0)), basins.joint.posterior.mean
+    """The best points of draws from the model, widened because it is too sure of itself: a little
+    to pick points, and more to judge the doubt."""
+    spreads, directions = np.linalg.eigh(basins.posterior.covariance)
+    root, mean = directions * np.sqrt(np.maximum(spreads, 0)), basins.posterior.mean
     usual, bold = (
         (mean + width * now.rng.normal(size=(_DRAWS, len(mean))) @ root.T).argmin(axis=1)
-        for width in now.tuning.draw_widths
+        for width in (1.3, 2.0)
     )
     return usual, bold

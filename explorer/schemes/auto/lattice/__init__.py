@@ -1,1 +1,1 @@
-"""The feasible points as arrays, and the cloud from which "auto" draws them."""
+"""The feasible points as arrays, and the trust region from which "auto" draws them."""

@@ -13,6 +13,7 @@ from explorer.core.space.point import Point
 # How far sampling may go on an open side, in first guesses of the variable's scale. A fixed
 # reach is all that Conditions 1(1) and 3(4) ask of an unbounded region.
 _OPEN_REACH = 10**7
+SWITCH = 0.3  # In radii of a trust region: how far away another option of a choice counts.
 _MOST_EXCHANGES = 600
 _DRAWS_FOR_SPREAD = 60
 _MOST_AXES_FOR_RECURRENCE = 6  # Above it the strides are nearly equal, and the points line up.
@@ -66,6 +67,28 @@ class Grid:
         self.walls = np.vstack([self.rows, identity, -identity])
         self.wall_limits = np.concatenate([self.limits, self.high, -self.low])
         self._salt = np.random.default_rng(0).integers(2**62, size=region.dimension) * 2 + 1
+
+    @property
+    def freedom(self) -> int:
+        """The number of free variables, choices included."""
+        return self.rank + len(self.choices)
+
+    @property
+    def full_batch(self) -> int:
+        """Points enough for a gradient, with some to spare for curvature."""
+        return min(8 + 3 * self.freedom // 2, 90)
+
+    @property
+    def core_rows(self) -> int:
+        """So many of the nearest rows set a model's scale."""
+        return int(1.35 * self.full_batch)
+
+    @property
+    def most_rows(self) -> int:
+        """For a model: about twice what a quadratic needs, and more for the noise. A fit's time
+        grows with the cube of this."""
+        d = self.freedom
+        return min(120 + 8 * d + d**2, 250 if d <= 10 else 420)
 
     def offsets(self, points: object) -> np.ndarray:
         return self.region.offsets(self.origin, points).astype(float)
@@ -126,6 +149,60 @@ class Grid:
                     exchanges += [move, -move]
         return np.array(exchanges).reshape(-1, self.region.dimension)
 
+    @cached_property
+    def sequences(self) -> list[np.ndarray]:
+        """Groups of axes with the same bounds, of which a rule lets no two be equal."""
+        if not self.region.rules:
+            return []
+        bounds = np.array([self.low + self.origin, self.high + self.origin, self.region.steps]).T
+        groups = np.unique(bounds, axis=0, return_inverse=True)[1]
+        found = []
+        for axes in (np.flatnonzero(groups == group) for group in range(groups.max() + 1)):
+            if len(axes) > 2 and len(set(self.low[axes])) == len(axes):
+                copies = np.zeros((len(axes), len(self.low)))
+                copies[np.arange(len(axes)), axes] = self.low[axes] - np.roll(self.low[axes], 1)
+                found += [] if self.feasible(copies).any() else [axes]
+        return found
+
+    def precedences(self, offsets: np.ndarray) -> list[np.ndarray]:
+        """For each sequence two arrays (points, pairs), of which item comes first: if its entries
+        are the items' places, and if they are the items in order."""
+        found = []
+        for axes in self.sequences:
+            entries, (i, j) = (offsets - self.low)[:, axes], np.triu_indices(len(axes), 1)
+            for places in (entries, entries.argsort()):
+                found.append(np.sign(places[:, i] - places[:, j]) / np.sqrt(len(axes)))
+        return found
+
+    def jumps(self, offset: np.ndarray) -> np.ndarray:
+        """The feasible points with one other option, or two entries of a sequence exchanged."""
+        found = [offset + self.region.switches(self.points(offset)[0])]
+        for axes in self.sequences:
+            i, j = axes[np.array(np.triu_indices(len(axes), 1))]
+            found.append(self._exchanged(np.tile(offset, (len(i), 1)), i, j))
+        jumps = np.vstack(found)
+        return jumps[self.feasible(jumps)]
+
+    def mutated(self, offsets: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """The points, some with other options or with entries exchanged; feasible or not."""
+        offsets, count, choices = offsets.copy(), len(offsets), self.choices
+        if len(choices):
+            # One choice at a time suits a race, and many at once tell most of their effects.
+            chances = rng.choice([0, 0.5, 0.5, len(choices) ** 0.5, len(choices) / 2], (count, 1))
+            is_drawn = rng.random((count, len(choices))) < chances / len(choices)
+            drawn = rng.integers(self.low[choices], self.high[choices] + 1, is_drawn.shape)
+            offsets[:, choices] = np.where(is_drawn, drawn, offsets[:, choices])
+        for axes in self.sequences:
+            for _ in range(3):
+                i, j = rng.choice(axes, (2, count))
+                offsets = self._exchanged(offsets, i, np.where(rng.random(count) < 0.4, j, i))
+        return offsets
+
+    def _exchanged(self, offsets: np.ndarray, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        entries, each = offsets - self.low, np.arange(len(offsets))
+        entries[each, i], entries[each, j] = entries[each, j], entries[each, i]
+        return entries + self.low
+
     def fill(self, rng: np.random.Generator, count: int, share: float = 1) -> np.ndarray:
         """Up to `count` points spread evenly over the region, near the start if open.
 
@@ -147,6 +224,9 @@ class Grid:
             if self.is_box:
                 shares[:, self.ordered] = 0.5 + share * (shares[:, self.ordered] - 0.5)
             offsets = np.floor(low + shares * (high - low + 1))
+            for axes in self.sequences:
+                entries = np.tile(-low[axes], (tries, 1))
+                offsets[:, axes] = rng.permuted(entries, axis=1) + low[axes]
             offsets = offsets[self.feasible(offsets)][:count]
             if len(offsets) == count:
                 return self.distinct(offsets)

@@ -38,6 +38,12 @@ def snap(
         rounded = centre + _moves_near(grid, np.clip(wanted, grid.low - centre, grid.high - centre))
         rounded[:, grid.choices] = np.rint(targets[waiting][:, grid.choices])
         good = grid.feasible(rounded)
+        if grid.sequences:  # The nearest order of the centre's entries.
+            for axes in grid.sequences:
+                wishes = (centre + wanted - grid.low)[~good][:, axes]
+                entries = np.sort((centre - grid.low)[axes])[wishes.argsort().argsort()]
+                rounded[np.ix_(~good, axes)] = entries + grid.low[axes]
+            good = grid.feasible(rounded)
         result[waiting[good]] = rounded[good]
         if not len(waiting := waiting[~good]):
             break

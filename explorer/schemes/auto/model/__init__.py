@@ -1,1 +1,1 @@
-"""The regression model of "auto": fit it to any output, and ask for its mean and doubt."""
+"""The Gaussian processes of "auto": of the objective, of each limit, and of failure."""

@@ -1,14 +1,18 @@
-"""The shapes that the objective may have, each as a covariance between points."""
+"""The shapes that an output may have, each as a covariance between points."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.schemes.auto.lattice.frame import Frame
-from explorer.schemes.auto.lattice.grid import Grid
+from explorer.schemes.auto.lattice.grid import SWITCH, Grid
+from explorer.schemes.auto.lattice.trust_region import TrustRegion
 
 TRENDS = 5
 LINEAR, RADIAL, AXIAL, QUADRATIC, CUBIC = range(TRENDS)
+WIDE_BAND = (0.4, 0.8, 1.5, 2.6)  # For a trust region that stays wide, and so holds the kinks.
+# The expected weights of the five trends, the two bumps, and the waves along axes and along sums;
+# and that of any other kernel.
+_PRIOR, _OTHER_PRIOR = (0.3, 0.3, 0.03, 0.1, 0.002, 0.1, 0.01, 0.003, 0.03), 0.1
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,7 @@ class Features:
     """What the kernels need to know of some points."""
 
     keys: np.ndarray
-    position: np.ndarray  # In coordinates in which the cloud is round, with radius one.
+    position: np.ndarray  # In coordinates in which the trust region is round, with radius one.
     radius2: np.ndarray
     squares: np.ndarray
     options: np.ndarray  # Of the choices.
@@ -35,14 +39,17 @@ class Features:
 
 @dataclass(frozen=True)
 class Kernels:
-    """Five trends, Matérn bumps, sums of waves along single axes, and the effects of choices.
+    """Five trends, Matérn bumps, sums of waves along single axes, and the effects of a sequence's
+    order and of choices.
 
     Attributes:
         measure: Maps offsets from `centre` to positions.
-        spreads: The cloud's standard deviation along each ordered axis.
-        lengths: Of the bumps, in cloud radii.
+        spreads: The trust region's standard deviation along each ordered axis.
+        lengths: Of the bumps, in radii.
         bands: The frequencies of each sum of waves, in radians a standard deviation.
         slack: The share of any quadratic that comes with the round bowl, as the metric is inexact.
+        sums: (sums, ordered axes) Further directions, with waves of the first band.
+        expected: The first kernels' prior weights.
     """
 
     grid: Grid
@@ -52,17 +59,30 @@ class Kernels:
     lengths: tuple[float, ...]
     bands: tuple[tuple[float, ...], ...]
     slack: float
+    sums: np.ndarray
+    expected: tuple[float, ...]
 
     @classmethod
     def over(
-        cls, frame: Frame, lengths: tuple[float, ...], bands: tuple[tuple[float, ...], ...]
+        cls,
+        trust: TrustRegion,
+        lengths: tuple[float, float] = (2.0, 0.6),
+        bands: tuple[tuple[float, ...], ...] = ((0.7, 1.4, 2.1),),
+        prior: tuple[float, ...] = _PRIOR,
+        with_sums: bool = False,
     ) -> "Kernels":
-        grid, rank = frame.grid, max(frame.grid.rank, 1)
-        spreads = frame.deviations[grid.ordered]
-        slack = frame.tuning.metric_slack / rank
-        return cls(
-            grid, frame.centre, frame.measure / np.sqrt(rank), spreads, lengths, bands, slack
+        grid, rank = trust.grid, max(trust.grid.rank, 1)
+        spreads = trust.deviations[grid.ordered]
+        measure = trust.measure / np.sqrt(rank)
+        sums = (
+            _consecutive(len(spreads) * with_sums).reshape(-1, len(spreads) or 1)[:, : len(spreads)]
+            * spreads
         )
+        sums /= np.linalg.norm(sums, axis=1, keepdims=True)
+        return cls(grid, trust.centre, measure, spreads, lengths, bands, 0.1 / rank, sums, prior)
+
+    def stretched(self, stretch: np.ndarray) -> "Kernels":
+        return replace(self, measure=stretch @ self.measure)
 
     def __len__(self) -> int:
         return self.waves.stop + (3 if len(self.grid.choices) else 0)
@@ -73,25 +93,42 @@ class Kernels:
 
     @property
     def waves(self) -> slice:
-        return slice(self.bumps.stop, self.bumps.stop + len(self.bands))
+        return slice(
+            self.bumps.stop, self.bumps.stop + len(self.bands) + 1 + 2 * len(self.grid.sequences)
+        )
+
+    @property
+    def prior(self) -> np.ndarray:
+        prior = np.append(self.expected, [_OTHER_PRIOR] * (len(self) - len(self.expected)))
+        prior[self.waves.stop + 1 :] /= 30  # Most choices leave the other variables' best alone.
+        return prior
+
+    @property
+    def shared(self) -> list[int]:
+        """The kernels of one replication's own function: all but the trends that are not planes or
+        round bowls, and those of choices that involve other variables."""
+        options = [self.waves.stop] if len(self.grid.choices) else []
+        return [LINEAR, RADIAL, TRENDS, *range(self.waves.start, self.waves.stop), *options]
+
+    @property
+    def shared_variation(self) -> np.ndarray:
+        """Of each of those, the share that varies within the trust region."""
+        return np.append([1.0, 0.2, 0.3], [0.7] * (len(self.shared) - 3))
 
     def features(self, offsets: np.ndarray) -> Features:
         grid, apart = self.grid, offsets - self.centre
         position, along = apart @ self.measure.T, apart[:, grid.ordered] / self.spreads
-        waves = []
-        for band in self.bands:
-            angles = np.hstack([along * frequency for frequency in band]).astype(np.float32)
-            both = np.hstack([np.cos(angles), np.sin(angles)], dtype=float)
-            waves.append(both / np.sqrt(max(angles.shape[1], 1)))
+        terms = tuple(waves(along, band) for band in self.bands)
+        terms += (waves(along @ self.sums.T, self.bands[0]), *grid.precedences(offsets))
         radius2, squares = (position**2).sum(axis=1), along**2 / np.sqrt(max(grid.rank, 1))
         options = offsets[:, grid.choices]
-        return Features(grid.keys(offsets), position, radius2, squares, options, tuple(waves))
+        return Features(grid.keys(offsets), position, radius2, squares, options, terms)
 
     def variances(self, at: Features) -> np.ndarray:
         """The diagonals of `patterns(at)`."""
         out, r2 = np.ones((len(self), len(at.keys))), at.radius2
         out[:TRENDS] = r2, (1 + self.slack) * r2**2, (at.squares**2).sum(axis=1), r2**2, r2**3
-        out[self.waves] = self.grid.rank > 0
+        out[self.waves] = [(wave**2).sum(axis=1) for wave in at.waves]
         if len(self.grid.choices):
             out[-2:] = r2, 1 + r2**2
         return out
@@ -155,6 +192,25 @@ class Kernels:
         return 2 * together + 4 * by_radius[:, None] * at.position
 
 
+def _consecutive(count: int) -> np.ndarray:
+    """(runs, count) Marks runs of two or more consecutive axes; of many axes, only some lengths.
+
+    Stocks along a chain, and staff in successive periods, stand in for one another.
+    """
+    lengths = range(2, count + 1) if count <= 10 else (2, 4, count // 2, count)
+    each = np.arange(count)
+    return np.array(
+        [(i <= each) & (each < i + n) for n in lengths for i in range(count - n + 1)], float
+    )
+
+
+def waves(along: np.ndarray, band: tuple[float, ...]) -> np.ndarray:
+    """(points, 2 × frequencies × axes) Features whose products average cos ω(t − t′)."""
+    angles = np.hstack([along * frequency for frequency in band]).astype(np.float32)
+    both = np.hstack([np.cos(angles), np.sin(angles)], dtype=float)
+    return both / np.sqrt(max(angles.shape[1], 1))
+
+
 def _switches(left: Features, right: Features) -> np.ndarray:
     return (left.options[:, None] != right.options).sum(axis=2)
 
@@ -171,7 +227,7 @@ def distances(left: Features, right: Features, dot: np.ndarray) -> np.ndarray:
     squared += left.radius2[:, None]
     squared += right.radius2
     if left.options.size:
-        squared += _switches(left, right)
+        squared += SWITCH**2 * _switches(left, right)
     return np.sqrt(np.abs(squared, out=squared), out=squared)
 
 

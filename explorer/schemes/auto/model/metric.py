@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 Objective = Callable[[np.ndarray], tuple[float, np.ndarray]]
+_MOST_STRETCH = 1e5  # Between the longest and the shortest direction.
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ def freedoms(metric: np.ndarray) -> np.ndarray:
     return np.array([len(metric), len(metric) * (len(metric) - 1) / 2])
 
 
-def normalised(metric: np.ndarray, most_stretch: float) -> np.ndarray:
+def normalised(metric: np.ndarray) -> np.ndarray:
     """An equivalent metric of determinant one, and not too extreme for single precision."""
     _, steepness, directions = np.linalg.svd(metric)
-    logs = np.log(np.maximum(steepness, steepness.max(initial=0) / most_stretch))
+    logs = np.log(np.maximum(steepness, steepness.max(initial=0) / _MOST_STRETCH))
     stretches = np.exp(logs - logs.sum() / max(len(logs), 1))
     return ((directions.T * stretches) @ directions).astype(np.float32)
 

@@ -1,80 +1,77 @@
-"""Put sample means on a scale on which the model's shapes suit them."""
+"""Put the objective's means on a scale on which the model's kernels suit them."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from explorer.schemes.auto.model.evidence import ROUNDING, Evidence
-from explorer.schemes.auto.tuning import Tuning
+from explorer.schemes.auto.model.observations import ROUNDING, Observations
+from explorer.schemes.auto.model.process import Rows
 
 _HIGHEST = 1e12  # Above it a value would swamp the arithmetic, and it is bad either way.
-
-
-@dataclass(frozen=True)
-class Rows:
-    """What to fit: warped `values` of the means, with their `slopes` in the means.
-
-    `roughness` has a row for each way in which points may depart from a smooth model one by one.
-    """
-
-    evidence: Evidence
-    values: np.ndarray
-    slopes: np.ndarray
-    roughness: np.ndarray
-
-    @cached_property
-    def _ascending(self) -> np.ndarray:
-        return np.argsort(self.values, kind="stable")
-
-    def at_values(self, values: np.ndarray, column: np.ndarray) -> np.ndarray:
-        """What `column`, which has an entry for each row, would be for rows of these values."""
-        return np.interp(values, self.values[self._ascending], column[self._ascending])
-
-    def unwarp(self, values: np.ndarray) -> np.ndarray:
-        """Back in the output's units. Beyond the rows' range the scale goes on straight."""
-        beyond = values - np.clip(values, self.values.min(), self.values.max())
-        means = self.at_values(values, self.evidence.means)
-        return means + beyond / self.at_values(values, self.slopes)
+_BOTTOM_ROWS = 3  # So many count as one level, so that luck does not make a point look exact.
 
 
 class Heights:
-    """The means as positive heights, 1 at the median of the `core` rows, ready for any power."""
+    """The means as positive heights, 1 at the median of the first `core` rows.
 
-    def __init__(self, evidence: Evidence, core: int, tuning: Tuning) -> None:
-        self.evidence = evidence
-        means, lowest = evidence.means, evidence.means.min()
+    Args:
+        least: The lowest height, as a share of the median's.
+    """
+
+    def __init__(self, observations: Observations, core: int, least: float) -> None:
+        self.observations = observations
+        means, lowest = observations.means, observations.means.min()
         above = np.where(means - lowest > ROUNDING * abs(lowest), means - lowest, 0)
         typical = np.median(above[:core]) or above[:core].mean() or above.max() or 1.0
-        # The lowest few count as one level, so that luck does not make a point look exact.
-        bottom = np.sort(above)[min(tuning.bottom_rows, len(above) // 3)]
-        shift = np.clip(bottom, tuning.least_shift * typical, typical)
-        unit = typical + shift
-        self.logs = np.log(np.minimum((above + shift) / unit, _HIGHEST))
-        self.excess = np.clip((above - bottom) / unit, 0, _HIGHEST)
-        self._unit = unit
+        # The scale must be nearly straight over the range of the shifts between blocks.
+        shifts = np.median(observations.floors[:core]) - lowest
+        bottom = max(np.sort(above)[min(_BOTTOM_ROWS, len(above) // 3)], shifts)
+        shift = np.clip(bottom, least * typical, typical)
+        self.unit = typical + shift
+        self.logs = np.log(np.minimum((above + shift) / self.unit, _HIGHEST))
+        self.excess = np.clip((above - bottom) / self.unit, 0, _HIGHEST)
 
     def rows(self, power: float) -> Rows:
-        """Box and Cox's transformation. Roughness may be even, grow with the height, or be even
-        after the transformation."""
-        slopes = np.exp((power - 1) * self.logs)
-        roughness = np.array([slopes, slopes * self.excess, np.ones(len(slopes))]) ** 2
-        values = np.expm1(power * self.logs) / power
-        return Rows(self.evidence, values, slopes / self._unit, roughness)
+        """Box and Cox's transformation. A point's own errors may be even, grow with the height, or
+        be even after the transformation."""
+        slopes, ones = np.exp((power - 1) * self.logs), np.ones(len(self.logs))
+        values, shapes = np.expm1(power * self.logs) / power, [slopes, slopes * self.excess, ones]
+        return Rows(self.observations, 0, values, slopes / self.unit, np.array(shapes))
 
 
-def good_half(evidence: Evidence, is_ground: np.ndarray, ledge: float) -> Rows:
+class Straight(Heights):
+    """No warp. Where replications differ in their best points, any would favour the cheap ones'."""
+
+    def __init__(self, observations: Observations, unit: float) -> None:
+        self.observations, self.unit = observations, unit
+        self.logs = self.excess = np.zeros(len(observations))
+
+    def rows(self, power: float) -> Rows:
+        means, ones = self.observations.means, self.logs + 1
+        values = np.clip((means - np.median(means)) / self.unit, -_HIGHEST, _HIGHEST)
+        return Rows(
+            self.observations,
+            0,
+            values,
+            ones / self.unit,
+            np.array([ones, 0 * ones, 0 * ones]),
+            True,
+        )
+
+
+def good_half(observations: Observations, is_inlier: np.ndarray, ceiling: float) -> Rows:
     """For a survey: the best point at -2, the median at 0, and the bad half compressed.
 
-    Rows off the ground count as exact, and as high as the `ledge`.
+    Failures and penalties count as single calls that gave the `ceiling`.
     """
-    means = np.where(is_ground, evidence.means, ledge)
-    n = np.where(is_ground, evidence.n, 1)
-    evidence = replace(evidence, means=means, n=n, failures=evidence.failures * is_ground)
+    outputs = observations.outputs.copy()
+    outputs[~is_inlier, 0] = ceiling
+    observations = replace(observations, outputs=outputs, n=np.where(is_inlier, observations.n, 1))
+    means = observations.means
     middle = np.median(means)
-    scale = (middle - means.min()) / 2 or np.ptp(means) or 1.0
-    values = (means - middle) / scale
-    slopes = 1 / scale / np.hypot(1, np.maximum(values, 0) / 2)
+    unit = (middle - means.min()) / 2 or np.ptp(means) or 1.0
+    values, ones = (means - middle) / unit, np.ones(len(means))
+    slopes = 1 / np.hypot(1, np.maximum(values, 0) / 2)
     values = np.where(values > 0, 2 * np.arcsinh(values / 2), values)
-    roughness = np.array([np.ones(len(values)), np.maximum(values - 1, 0) ** 2])
-    return Rows(evidence, values, slopes, roughness)
+    shapes = np.array([slopes, np.maximum(values - 1, 0), ones])
+    return Rows(observations, 0, values, slopes / unit, shapes)

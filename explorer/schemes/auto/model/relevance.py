@@ -5,9 +5,13 @@ from itertools import count
 
 import numpy as np
 
-from explorer.schemes.auto.lattice.frame import Frame
-from explorer.schemes.auto.limits.constants import CONSTANTS
-from explorer.schemes.auto.model.kernels import AXIAL, Features, Kernels
+from explorer.schemes.auto.lattice.trust_region import TrustRegion
+from explorer.schemes.auto.model.kernels import AXIAL, Features, Kernels, waves
+
+_BAND = (0.35, 0.7, 1.4)
+# Of the five trends, the two bumps, the waves, the slopes, and the slope and the curve of totals.
+_PRIOR = (0.01, 0.01, 0.03, 0.03, 1e-4, 0.03, 0.003, 0.03, 1.0, 0.1, 0.01)
+_PULL = 0.7  # Of a relevance towards that of the other axes, in degrees of freedom.
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,12 @@ class WeightedKernels(Kernels):
     totals: np.ndarray
 
     @classmethod
-    def around(cls, frame: Frame, relevance: np.ndarray) -> "WeightedKernels":
-        plain = Kernels.over(frame, frame.tuning.lengths, (CONSTANTS.band,) * 4)
-        ordered, labels = frame.grid.ordered, frame.grid.region.labels
+    def around(cls, trust: TrustRegion, relevance: np.ndarray) -> "WeightedKernels":
+        plain = Kernels.over(trust, bands=(_BAND,) * 3, prior=_PRIOR)
+        ordered, labels = trust.grid.ordered, trust.grid.region.labels
         measure = np.zeros_like(plain.measure)
         # Relevance is learnt from the terms of single axes, so the others heed it only in part.
-        heeded = relevance**CONSTANTS.joint_relevance
+        heeded = relevance**0.35
         measure[:, ordered] = np.diag(np.sqrt(heeded / heeded.sum()) / plain.spreads)
         vectors = np.array([labels[axis].rpartition("[")[0] for axis in ordered], dtype=str)
         members = np.unique(vectors)[:, None] == vectors
@@ -46,20 +50,15 @@ class WeightedKernels(Kernels):
         apart, root = offsets - self.centre, np.sqrt(self.relevance)
         position, along = apart @ self.measure.T, apart[:, self.grid.ordered] / self.spreads
         totals, slopes = apart @ self.totals.T, along * root / np.sqrt(max(self.grid.rank, 1))
-        curves = _waves(along) * np.tile(root, 2 * len(CONSTANTS.band))
+        curves = waves(along, _BAND) * np.tile(root, 2 * len(_BAND))
         return Features(
             self.grid.keys(offsets),
             position,
             (position**2).sum(axis=1),
             along * slopes,
             offsets[:, self.grid.choices],
-            (curves, slopes, totals / 2, _waves(totals)),
+            (curves, slopes, totals / 2, waves(totals, _BAND), *self.grid.precedences(offsets)),
         )
-
-    def variances(self, at: Features) -> np.ndarray:
-        variances = super().variances(at)
-        variances[self.waves] = [(wave**2).sum(axis=1) for wave in at.waves]
-        return variances
 
     def relearnt(
         self, weights: np.ndarray, at: Features, precision: np.ndarray, values: np.ndarray
@@ -72,12 +71,6 @@ class WeightedKernels(Kernels):
         solved = precision @ terms
         explained = ((values @ solved) ** 2).reshape(-1, axes).sum(axis=0)
         freedom = np.maximum((terms * solved).sum(axis=0).reshape(-1, axes).sum(axis=0), 0)
-        pull, usual = CONSTANTS.relevance_pull, np.exp(np.log(self.relevance).mean())
-        relevance = (self.relevance * explained + pull * usual) / (freedom + pull)
-        return np.maximum(relevance / relevance.mean(), CONSTANTS.least_relevance)
-
-
-def _waves(along: np.ndarray) -> np.ndarray:
-    angles = np.hstack([along * frequency for frequency in CONSTANTS.band]).astype(np.float32)
-    both = np.hstack([np.cos(angles), np.sin(angles)], dtype=float)
-    return both / np.sqrt(max(angles.shape[1], 1))
+        usual = np.exp(np.log(self.relevance).mean())
+        relevance = (self.relevance * explained + _PULL * usual) / (freedom + _PULL)
+        return np.maximum(relevance / relevance.mean(), 1e-3)

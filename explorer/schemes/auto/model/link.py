@@ -1,13 +1,15 @@
 """The scale on which a limited output is modelled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from explorer.core.space.outputs import Requirement
-from explorer.schemes.auto.limits.constants import CONSTANTS
 
 _CLEARLY = 4.0  # Standard errors by which a mean must pass a bound to refute it.
+_TOLERANCE = 0.05  # Of the way from the bound to the limit: an excess too small to matter.
+_PADDING = 0.03  # In the same unit. It keeps the logarithm finite at the bound.
+_HARDLY_EVER = 0.005  # Of a usual excess: the mean that a limit at the bound allows.
 
 
 @dataclass(frozen=True)
@@ -53,14 +55,14 @@ class LogLink(Link):
 
     @property
     def tolerance(self) -> float:  # type: ignore[override]
-        return CONSTANTS.tolerance * self.shortfall
+        return _TOLERANCE * self.shortfall
 
     def __call__(self, means: np.ndarray) -> np.ndarray:
         return np.log(self._above(means) / self._room(means))
 
     def inverse(self, heights: np.ndarray) -> np.ndarray:
         odds = np.exp(np.clip(heights, -30, 30))
-        return (odds / (1 + odds / self._top) - CONSTANTS.padding - 1) * self.shortfall
+        return (odds / (1 + odds / self._top) - _PADDING - 1) * self.shortfall
 
     def slope(self, means: np.ndarray) -> np.ndarray:
         return 1 / (self._above(means) * self._room(means) * self.shortfall)
@@ -80,29 +82,29 @@ class LogLink(Link):
 
     @property
     def _top(self) -> float:
-        return self.span / self.shortfall * (1 + CONSTANTS.padding) + CONSTANTS.padding
+        return self.span / self.shortfall * (1 + _PADDING) + _PADDING
 
     def _above(self, means: np.ndarray) -> np.ndarray:
-        return np.maximum(1 + means / self.shortfall, 0) + CONSTANTS.padding
+        return np.maximum(1 + means / self.shortfall, 0) + _PADDING
 
     def _room(self, means: np.ndarray) -> np.ndarray:
         return np.maximum(1 - self._above(means) / self._top, 1e-3)
 
 
-def attainable(own: Requirement, observations: list[np.ndarray]) -> Requirement:
-    """No mean can be shown to lie within a limit of "never", so that is read as "hardly ever"."""
-    excesses = own.excess(np.concatenate(observations))
-    if np.nanmin(excesses) or not any(np.nanmax(row) > np.nanmin(row) for row in observations):
-        return own
-    slack = CONSTANTS.hardly_ever * float(np.median(excesses[excesses > 0]))
-    return replace(own, limit=own.limit + (slack if own.is_upper else -slack))
+def attainable(excesses: list[np.ndarray]) -> float:
+    """The slack to give a limit. No mean can be shown to lie within a limit of "never", so that is
+    read as "hardly ever"."""
+    every = np.concatenate(excesses)
+    return (
+        _HARDLY_EVER * float(np.median(every[every > 0])) if every.min() == 0 < every.max() else 0
+    )
 
 
-def link_for(own: Requirement, excesses: list[np.ndarray]) -> Link:
+def link_for(own: Requirement, excesses: list[np.ndarray], is_noisy: bool) -> Link:
     """Guess the output's natural bound from its limit, unless these observations refute it."""
-    spreads = [values.std(ddof=1) for values in excesses if len(values) > 1]
-    if not any(spreads):  # An exact output is most often a plain sum.
+    if not is_noisy:  # An exact output is most often a plain sum.
         return Link()
+    spreads = [values.std(ddof=1) for values in excesses if len(values) > 1] or [0.0]
     bound = 0.0 if own.is_upper else 1.0 if own.limit <= 1 else 100.0
     shortfall, every = -own.excess(bound), np.concatenate(excesses)
     errors = np.median(spreads) / np.sqrt([len(values) for values in excesses])
@@ -114,5 +116,5 @@ def link_for(own: Requirement, excesses: list[np.ndarray]) -> Link:
     is_share = shortfall < span and every.max() + shortfall <= span * (1 + 1e-12)
     at_a_bound = np.isclose(every + shortfall, 0) | np.isclose(every + shortfall, span)
     # With its true variance, no affordable n would put any point within a limit of "never".
-    is_yes_or_no = bool(is_share and at_a_bound.all() and shortfall > 1.01 * CONSTANTS.hardly_ever)
+    is_yes_or_no = bool(is_share and at_a_bound.all() and shortfall > 1.01 * _HARDLY_EVER)
     return LogLink(shortfall, span if is_share else np.inf, is_yes_or_no) if shortfall else Link()

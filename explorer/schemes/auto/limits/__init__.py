@@ -1,1 +1,0 @@
-"""The course that "auto" takes when outputs have limits."""
