@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from explorer import Choice, Problem, Search, Vector, solve
+from explorer import Choice, Problem, Vector, solve
 from explorer.schemes.auto.lattice.grid import Grid
-from explorer.schemes.auto.scheme import PLAIN_MOVE
-from tests.schemes.auto.cases import noisy
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -27,17 +25,6 @@ def test_fourteen_switches():
     variables = {"on": Vector(14, Choice(False, True))}
     problem = Problem(lambda x, rng: gains @ x.on + rng.normal(), variables)
     assert list(solve(problem, 400, seed=0).x.on) == list(gains < 0)
-
-
-def test_choices_alone_with_more_points_than_the_likelihood_takes():
-    gains = np.linspace(-1, 1, 24)
-    problem = Problem(
-        noisy(lambda x: gains @ x, 0.05), dict.fromkeys("abcdefghijklmnopqrstuvwx", Choice(0, 1))
-    )
-    search = Search(problem, "auto", 0, budget=1000)
-    search.run(400)
-    assert sum(len(step.new) for step in search.history) > 250
-    assert not any(step.note.startswith(PLAIN_MOVE) for step in search.history)
 
 
 def test_ten_three_way_choices_and_an_integer():

@@ -174,3 +174,13 @@ def test_noise_is_split_within_one_block_and_between_many(shift, tilt, own, bloc
     found = weights.shared[0], GaussianProcess(kernels, rows, weights, True).gradient_noise
     assert found == pytest.approx((shift**2, tilt**2), rel=0.4, abs=0.4)
     assert weights.own[0] == pytest.approx(own**2, rel=0.35)
+
+
+def test_choices_alone_are_fitted_with_more_rows_than_the_likelihood_takes():
+    gains, rng = np.linspace(-1, 1, 24), np.random.default_rng(0)
+    variables = {f"x{i}": Choice(0, 1) for i in range(24)}
+    trust = ball(Problem(lambda x, rng: 0, variables).region, 1)
+    rows = twice(trust, lambda u: 10 + u @ gains, 300, rng)
+    model = fit_objective(trust, rows, None, REPEATED)[0]
+    assert len(model.observations) > 250
+    assert np.corrcoef(model.fitted, model.observations.offsets @ gains)[0, 1] > 0.9
